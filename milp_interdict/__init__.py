@@ -1,0 +1,54 @@
+"""Exact shortest path interdiction on temporal graphs.
+
+The names are imported on first use, so that ``milp-interdict --help`` does not wait for pandas and Numba.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from milp_interdict.io import from_networkx as from_networkx
+    from milp_interdict.io import from_pandas as from_pandas
+    from milp_interdict.io import read as read
+    from milp_interdict.io import to_networkx as to_networkx
+    from milp_interdict.model.errors import InputError as InputError
+    from milp_interdict.model.errors import InputWarning as InputWarning
+    from milp_interdict.model.graph import Graph as Graph
+    from milp_interdict.model.result import Evaluation as Evaluation
+    from milp_interdict.model.result import Result as Result
+    from milp_interdict.model.result import Status as Status
+    from milp_interdict.solving.budgets import cheapest as cheapest
+    from milp_interdict.solving.budgets import frontier as frontier
+    from milp_interdict.solving.open_model import Model as Model
+    from milp_interdict.solving.open_model import build_model as build_model
+    from milp_interdict.solving.single import evaluate as evaluate
+    from milp_interdict.solving.single import solve as solve
+    from milp_interdict.verification import Verdict as Verdict
+    from milp_interdict.verification import verify as verify
+
+_NAMES_BY_MODULE = {
+    "io": ("from_networkx", "from_pandas", "read", "to_networkx"),
+    "model.errors": ("InputError", "InputWarning"),
+    "model.graph": ("Graph",),
+    "model.result": ("Evaluation", "Result", "Status"),
+    "solving.budgets": ("cheapest", "frontier"),
+    "solving.open_model": ("Model", "build_model"),
+    "solving.single": ("evaluate", "solve"),
+    "verification": ("Verdict", "verify"),
+}
+_SUBPACKAGES = ("plot", "study", "theory")
+
+__all__ = sorted(name for names in _NAMES_BY_MODULE.values() for name in names)
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBPACKAGES:
+        return import_module(f"{__name__}.{name}")
+    for module, names in _NAMES_BY_MODULE.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_SUBPACKAGES]

@@ -1,0 +1,1 @@
+"""What is asked and what is answered: graphs, problems, results and their exact numbers."""

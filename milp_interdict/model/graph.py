@@ -1,0 +1,95 @@
+"""The temporal graph."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from milp_interdict.model.arrays import Ids, Mask, Ticks
+from milp_interdict.model.clock import Clock
+from milp_interdict.model.column import Column
+from milp_interdict.model.errors import InputError, suggestion
+from milp_interdict.model.numbers import Scale
+from milp_interdict.model.transit import Transit
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Graph:
+    """An immutable temporal or static graph, made by `read`, `from_pandas` or `from_networkx`.
+
+    ``len(graph)`` is the number of arcs. Attributes not listed here are internal.
+
+    Attributes
+    ----------
+    arcs
+        The user's table, indexed by arc id.
+    nodes
+        The node names.
+    is_static
+        Whether the arcs have lengths in place of times.
+    notes
+        What was assumed, rounded or skipped in reading.
+    """
+
+    table: pd.DataFrame
+    nodes: pd.Index
+    tail: Ids
+    head: Ids
+    duration: Ticks  # the length, in a static graph
+    cost: Column  # kept exact: only the budget tells which costs have to fit one scale
+    scale: Scale
+    start: Ticks | None = None
+    last_start: Ticks | None = None  # None unless some interval has a width
+    delay: Ticks | None = None  # INF where interdiction removes the arc
+    clock: Clock = field(default_factory=Clock)
+    undirected: bool = False  # arcs i and i + len(graph) / 2 are one edge
+    no_through: Mask | None = None  # nodes that a path may only begin or end at
+    transit: Transit | None = None
+    notes: tuple[str, ...] = ()
+    read_options: Mapping[str, object] = field(default_factory=dict)  # JSON values that read the file again
+
+    def __post_init__(self) -> None:
+        for value in (*vars(self).values(), *(vars(self.transit).values() if self.transit else ())):
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    def __len__(self) -> int:
+        return len(self.tail)
+
+    def __repr__(self) -> str:
+        kind = "static" if self.is_static else "temporal"
+        return f"<{kind} graph with {len(self.nodes):,} nodes and {len(self):,} arcs>"
+
+    @property
+    def arcs(self) -> pd.DataFrame:
+        return self.table.copy(deep=False)
+
+    @property
+    def is_static(self) -> bool:
+        return self.start is None
+
+    def locate(self, name: Hashable, what: str) -> list[int]:
+        """Return the node called `name`; a station's name may stand for several of one interchange."""
+        if self.transit is None:
+            return [position_of(name, self.nodes, what, "a node of the graph")]
+        text = str(name).strip()
+        if text not in self.transit.stop_nodes and text in self.nodes and text not in self.transit.names:
+            return [position_of(text, self.nodes, what, "a station")]
+        nodes = self.transit.stations(text, what)
+        if len(set(self.transit.interchange[nodes])) > 1:
+            candidates = ", ".join(repr(self.nodes[node]) for node in nodes)
+            raise InputError(f"{what} {text!r} is ambiguous; give one of {candidates}, or its id")
+        return nodes
+
+
+def position_of(name: Hashable, names: pd.Index, what: str, kind: str) -> int:
+    """Find `name` among distinct `names`, or else the one name that is spelled like it (7 and "7")."""
+    if not isinstance(name, Hashable):
+        raise InputError(f"{what} must be a name, not {name!r}")
+    if name in names and isinstance(position := names.get_loc(name), int | np.integer):
+        return int(position)
+    alike = np.flatnonzero(names.map(str) == str(name).strip())
+    if len(alike) != 1:
+        raise InputError(f"{what} {name!r} is not {kind}{suggestion(name, names)}")
+    return int(alike[0])
