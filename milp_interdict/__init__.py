@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from milp_interdict.model.errors import InputError as InputError
     from milp_interdict.model.errors import InputWarning as InputWarning
     from milp_interdict.model.graph import Graph as Graph
+    from milp_interdict.model.result import Cheapest as Cheapest
     from milp_interdict.model.result import Evaluation as Evaluation
     from milp_interdict.model.result import Result as Result
     from milp_interdict.model.result import Status as Status
@@ -30,7 +31,7 @@ _NAMES_BY_MODULE = {
     "io": ("from_networkx", "from_pandas", "read", "to_networkx"),
     "model.errors": ("InputError", "InputWarning"),
     "model.graph": ("Graph",),
-    "model.result": ("Evaluation", "Result", "Status"),
+    "model.result": ("Cheapest", "Evaluation", "Result", "Status"),
     "solving.budgets": ("cheapest", "frontier"),
     "solving.open_model": ("Model", "build_model"),
     "solving.single": ("evaluate", "solve"),

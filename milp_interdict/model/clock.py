@@ -66,7 +66,9 @@ class Clock:
         if self.kind == "number" or isinstance(value, float):
             return spelled(value)
         minutes, seconds = divmod(value, 60)
-        parts = zip((Fraction(minutes // 60), Fraction(minutes % 60), seconds), ("h", "min", "s"), strict=True)
+        parts = zip(
+            (Fraction(minutes // 60), Fraction(minutes % 60), seconds), ("h", "min", "s"), strict=True
+        )
         return " ".join(f"{spelled(amount)} {unit}" for amount, unit in parts if amount) or "0 s"
 
     def show_instant(self, value: Exact) -> str:

@@ -69,6 +69,10 @@ class Graph:
     def is_static(self) -> bool:
         return self.start is None
 
+    @property
+    def has_intervals(self) -> bool:
+        return self.last_start is not None
+
     def locate(self, name: Hashable, what: str) -> list[int]:
         """Return the node called `name`; a station's name may stand for several of one interchange."""
         if self.transit is None:

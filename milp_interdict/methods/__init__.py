@@ -1,0 +1,46 @@
+"""The interdictor: one module a method, each a function that works on a `Contest`."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from milp_interdict.methods import cover, cut, enumeration, extension_parallel, greedy, milp, paper
+from milp_interdict.methods.contest import Contest
+from milp_interdict.model.errors import InputError, suggestion
+from milp_interdict.model.problem import Problem
+
+
+class Method(NamedTuple):
+    """A method, and the function that says why it does not serve a problem, if it does not."""
+
+    name: str
+    run: Callable[[Contest], None]
+    objection: Callable[[Problem], str | None] = lambda _: None
+    bundles: bool = False  # whether identical arcs should reach it as one
+
+
+METHODS = {
+    method.name: method
+    for method in (
+        Method("cut", cut.run, cut.objection),
+        Method("extension-parallel", extension_parallel.run, extension_parallel.objection),
+        Method("cover", cover.run, bundles=True),
+        Method("milp", milp.run, milp.objection, bundles=True),
+        Method("greedy", greedy.run, bundles=True),
+        Method("paper", paper.run, paper.objection),
+        Method("enumerate", enumeration.run),
+    )
+}
+
+
+def choose(name: str, problem: Problem) -> Method:
+    """Return the method of that name; `auto` is the first in `METHODS` that serves the problem."""
+    spelling = str(name).strip().lower().replace("_", "-")
+    if spelling == "auto":
+        return next(method for method in METHODS.values() if method.objection(problem) is None)
+    if spelling not in METHODS:
+        raise InputError(
+            f"method must be auto, {', '.join(METHODS)}, not {name!r}{suggestion(name, METHODS)}"
+        )
+    if (reason := METHODS[spelling].objection(problem)) is not None:
+        raise InputError(f"method {spelling} {reason}; use method {choose('auto', problem).name}")
+    return METHODS[spelling]

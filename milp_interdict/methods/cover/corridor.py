@@ -1,0 +1,80 @@
+"""The routes that must all be blocked to beat one length, as a covering problem."""
+
+import numpy as np
+
+from milp_interdict.methods.contest import Contest
+from milp_interdict.methods.cover.rows import Rows
+from milp_interdict.model.arrays import Floats, Ids, Mask, Ticks
+from milp_interdict.model.items import NONE
+from milp_interdict.paths.pricing import WHOLE
+from milp_interdict.paths.traveller import Route
+
+_TOLERANCE = WHOLE >> 14  # a route that is this close to covered is not worth a row
+
+#: Added to every item's weight in pricing, this favours routes with few items: sparse, strong rows.
+CREEP = 1e-3
+
+
+class Corridor:
+    """A column for each item worth buying, and a row for each route no longer than `limit`.
+
+    There are far too many rows to list, so they are found as they are needed.
+    """
+
+    def __init__(self, contest: Contest, limit: int) -> None:
+        self.contest, self.limit = contest, limit
+        traveller = contest.traveller.within(limit)
+        useful = traveller.useful_items(contest.cost, single_arcs=contest.problem.items.are_single_arcs)
+        self.items: Ids = useful[contest.cost[useful] > 0]
+        self.cost: Ticks = contest.cost[self.items]
+        self.columns = len(self.items)
+        # All free items share one extra label, which is always bought.
+        self._label = np.full(len(contest.cost), NONE, np.int32)
+        self._label[contest.free], self._label[self.items] = self.columns, np.arange(self.columns)
+        self._traveller = traveller.relabelled(self._label)
+        cheapness = np.ceil(1024 * (self.cost.min(initial=contest.budget) / self.cost))
+        self._share = np.concatenate([cheapness, [0, 0]]).astype(np.int64)
+
+    @property
+    def size(self) -> int:
+        """Roughly the work of one search for routes."""
+        return self._traveller.size
+
+    def known_routes(self) -> list[Route]:
+        """Return the contest's routes that lie in this corridor."""
+        return [route for route in self.contest.routes if route.length <= self.limit]
+
+    def rows(self, routes: list[Route]) -> Rows:
+        """Return the rows of routes in this corridor."""
+        legs = np.concatenate([route.legs for route in routes] or [np.zeros(0, np.int32)])
+        row = np.repeat(np.arange(len(routes)), [len(route.legs) for route in routes])
+        column = self._label[self._traveller.legs.items_on(legs)]
+        entries = np.sort((row * (self.columns + 1) + column)[column != NONE])
+        row, index = np.divmod(entries[np.diff(entries, prepend=-1) > 0], self.columns + 1)
+        return Rows.covering(np.bincount(row, minlength=len(routes)), index)
+
+    def uncovered(self, x: Floats | Mask, most: int, creep: float = CREEP) -> list[Route]:
+        """Return some routes whose items add up to less than 1 in `x`."""
+        weight = np.concatenate([x * float(WHOLE + _TOLERANCE) + creep * WHOLE, [WHOLE, 0]]).astype(np.int64)
+        return self._traveller.light_routes(self.limit, weight, self._share, most)
+
+    def unblocked(self, bought: Mask, most: int) -> list[Route]:
+        """Return routes that these columns leave open; none only if there are none."""
+        if routes := self.uncovered(bought, most):
+            return routes
+        route = self._traveller.route(np.append(bought, [True, False]))
+        return [route] if route.length <= self.limit else []
+
+    def offer(self, bought: Mask) -> bool:
+        """Offer these columns to the contest if they are affordable and block every route."""
+        if self.cost[bought].sum() > self.contest.budget:
+            return False
+        if self._traveller.length_without(np.append(bought, [True, False])) <= self.limit:
+            return False
+        self.contest.offer(self.items[bought])
+        return True
+
+    @property
+    def decided(self) -> bool:
+        """Whether the contest knows if this limit can be beaten."""
+        return not self.contest.length <= self.limit < self.contest.bound

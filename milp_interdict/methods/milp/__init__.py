@@ -1,0 +1,70 @@
+"""Method `milp`: the dualised model, solved for a cap that rises until the answer falls below it.
+
+Heuristics supply the warm start and the LP of `cover` picks path inequalities, but only the model proves.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from milp_interdict.methods import greedy
+from milp_interdict.methods.contest import Contest
+from milp_interdict.methods.cover.corridor import Corridor
+from milp_interdict.methods.cover.relaxation import Relaxation
+from milp_interdict.model.problem import Problem
+from milp_interdict.paths.network import Network
+from milp_interdict.paths.traveller import Route
+
+_PRICING_ROUNDS = 100
+_ROUTES_PER_ROUND = 100
+
+
+def objection(problem: Problem) -> str | None:
+    """Say why this method does not serve the problem, if it does not."""
+    if problem.objective.is_instant:
+        return "serves only sd, st and static"
+    if problem.graph.last_start is not None:
+        return "does not serve interval arcs, which have no time-expanded graph"
+    return None
+
+
+def run(contest: Contest) -> None:
+    """Solve the contest."""
+    from milp_interdict.methods.milp.exactly import optimise
+    from milp_interdict.methods.milp.formulation import formulate
+
+    heuristic = replace(contest)
+    try:
+        try:
+            greedy.run(heuristic)
+        finally:
+            contest.offer(heuristic.chosen)
+        network, stride = heuristic.traveller, 1
+        assert isinstance(network, Network)
+        while not contest.solved:
+            contest.watch.check()
+            cap = min(contest.length + stride, heuristic.bound + 1, contest.bound)
+            corridor = Corridor(heuristic, cap - 1)
+            start = np.union1d(contest.chosen, contest.free)
+            model = formulate(network, contest.purse, cap, np.union1d(corridor.items, start))
+            for route in _binding_routes(corridor):
+                model.add_path_inequality(route)
+            outcome = optimise(model, start, contest.watch)
+            if outcome.chosen is not None:
+                contest.offer(outcome.chosen)
+            if outcome.bound < cap:
+                contest.cap(max(outcome.bound, contest.length))
+            stride *= 2
+    finally:
+        if not contest.solved:
+            contest.cap(heuristic.bound)
+
+
+def _binding_routes(corridor: Corridor) -> list[Route]:
+    """Return the routes that bind in the covering LP."""
+    relaxation = Relaxation(corridor, corridor.contest.watch)
+    for _ in range(_PRICING_ROUNDS):
+        if not relaxation.solve() or not (routes := corridor.uncovered(relaxation.x, _ROUTES_PER_ROUND)):
+            break
+        relaxation.add_routes(routes)
+    return relaxation.binding_routes()

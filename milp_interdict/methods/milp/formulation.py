@@ -1,0 +1,104 @@
+"""The bilevel problem as one MILP.
+
+The traveller's shortest path is the greatest potential π(t) with π(v) − π(u) ≤ length on every open arc, so
+both players maximise. With d the distances before interdiction and any cap U, the model is
+
+    maximise    π(t)
+    subject to  π(v) − π(u) ≤ r(a) + M(a)·x(item of a)    for each arc a = (u, v)
+                Σ cost(i)·x(i) ≤ B
+                0 ≤ π(v) ≤ U − d(s,v) − d(v,t),   π(s) = 0,   x binary
+
+Here π(v) counts from d(s,v), so r(a) = d(s,u) + length(a) − d(s,v), and M(a) is U less the shortest path
+through a. Its optimum is min(U, the best strategy's length) − d(s,t): for any x, the potential
+min(distance under x, U − d(v,t)) is feasible, since M(a) lets π(v) reach its upper bound from π(u) = 0.
+An arc on no path shorter than U has M(a) ≤ 0 and is left out.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pulp
+
+from milp_interdict.model.arrays import Ids, Ticks
+from milp_interdict.model.problem import Purse
+from milp_interdict.paths.network import Network
+from milp_interdict.paths.search import SINK, SOURCE
+from milp_interdict.paths.traveller import Route
+
+#: HiGHS works in floats with tolerances near 1e-6. Kept below these sizes, one step always shows.
+MOST_LENGTH_STEPS = 10_000
+MOST_COST_STEPS = 100_000
+
+
+@dataclass(eq=False)
+class Formulation:
+    """The PuLP model, in which π(t) = k stands for the length ``shortest + step * k``.
+
+    Where the numbers are too fine for HiGHS, lengths are rounded up and costs down. The model is then a
+    relaxation: its bound holds, and `optimise` cuts off the strategies that only seem good.
+    """
+
+    problem: pulp.LpProblem
+    x: dict[int, pulp.LpVariable]
+    potential: list[pulp.LpVariable]
+    network: Network
+    purse: Purse
+    cap: int
+    shortest: int
+    step: int
+    reduced: Ticks
+    ceiling: Ticks
+
+    def steps(self, length: int) -> int:
+        """Return the least π(t) that stands for at least this length."""
+        return -((self.shortest - length) // self.step)
+
+    def add_path_inequality(self, route: Route) -> None:
+        """Add that the traveller can use this route unless one of its items is bought."""
+        items = np.unique(self.network.legs.items_on(route.legs)).tolist()
+        bought = pulp.lpSum(self.x[item] for item in items if item in self.x)
+        length, cap = self.steps(route.length), self.steps(self.cap)
+        self.problem += self.potential[SINK] <= length + (cap - length) * bought
+
+
+def formulate(
+    whole: Network, purse: Purse, cap: int, items: Ids | None = None, *, exact: bool = False
+) -> Formulation:
+    """Build the model with U = `cap`, for the given affordable items or else all that matter.
+
+    With `exact`, no number is rounded, however large.
+    """
+    shortest = min(int(whole.ahead[SOURCE]), cap)
+    network = whole.within(cap - 1)
+    behind = network.behind()
+    reduced = behind[network.tail] + network.length - behind[network.head]
+    ceiling = np.where(np.arange(network.nodes) > SINK, cap - behind - network.ahead, 0)
+    ceiling[SINK] = cap - shortest
+    step = max(
+        int(np.gcd.reduce(reduced)) or cap - shortest,
+        1 if exact else (cap - shortest) // MOST_LENGTH_STEPS,
+        1,
+    )
+    reduced, ceiling = -(-reduced // step), -(-ceiling // step)
+    cost_step = 1 if exact else purse.budget // MOST_COST_STEPS + 1
+    if items is None:
+        items = network.useful_items(np.append(purse.cost, np.iinfo(np.int64).max), single_arcs=False)
+
+    problem = pulp.LpProblem("interdiction", pulp.LpMaximize)
+    x = {item: problem.add_variable(f"x_{item}", 0, 1, pulp.LpInteger) for item in items.tolist()}
+    pi = [
+        problem.add_variable(f"pi_{v}", 0, top, pulp.LpInteger if v == SINK else pulp.LpContinuous)
+        for v, top in enumerate(ceiling.tolist())
+    ]
+    problem += pi[SINK] + 0
+    spent = pulp.lpSum(int(purse.cost[item]) // cost_step * x[item] for item in x)
+    problem += (
+        spent + pi[SOURCE] <= purse.budget // cost_step,
+        "budget",
+    )  # π(s) = 0 keeps the row from being empty
+    big_m = ceiling[network.head] - reduced
+    arcs = np.stack([network.tail, network.head, reduced, big_m, network.item], axis=1).tolist()
+    for a, (u, v, r, m, item) in enumerate(arcs):
+        if u != v and m > 0:
+            problem += pi[v] - pi[u] <= r + m * x.get(item, 0), f"arc_{a}"
+    return Formulation(problem, x, pi, network, purse, cap, shortest, step, reduced, ceiling)

@@ -1,0 +1,106 @@
+"""Runs a PuLP model on HiGHS, with a warm start and a prompt stop."""
+
+import math
+import threading
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+import pulp
+
+from milp_interdict.methods.watch import Watch
+from milp_interdict.model.arrays import Floats
+
+_GRACE_SECONDS = 1.0
+
+
+class Run(NamedTuple):
+    """What one run found: every improving solution, a bound on the objective, and whether it finished."""
+
+    solutions: list[Floats]
+    bound: float
+    finished: bool
+
+
+class Solver:
+    """A copy of a maximising PuLP model inside HiGHS; rows added here leave the original as it is."""
+
+    def __init__(self, problem: pulp.LpProblem) -> None:
+        data = problem.toDict()  # the one view of a model that PuLP 3 and PuLP 4 share
+        self.column = {variable["name"]: j for j, variable in enumerate(data["variables"])}
+        rows = data["constraints"]
+        terms = [term for row in rows for term in row["coefficients"]]
+        objective = {term["name"]: term["value"] for term in data["objective"]["coefficients"]}
+        kind = highspy.HighsVarType
+
+        lp = highspy.HighsLp()
+        lp.num_col_, lp.num_row_, lp.sense_ = len(self.column), len(rows), highspy.ObjSense.kMaximize
+        lp.col_names_ = list(self.column)
+        lp.row_names_ = [row["name"] or f"row_{i}" for i, row in enumerate(rows)]
+        lp.col_cost_ = [objective.get(name, 0) for name in self.column]
+        lp.col_lower_ = [-math.inf if v["lowBound"] is None else v["lowBound"] for v in data["variables"]]
+        lp.col_upper_ = [math.inf if v["upBound"] is None else v["upBound"] for v in data["variables"]]
+        lp.integrality_ = [
+            kind.kContinuous if v["cat"] == "Continuous" else kind.kInteger for v in data["variables"]
+        ]
+        lp.row_lower_ = [
+            -math.inf if row["sense"] == pulp.LpConstraintLE else -row["constant"] for row in rows
+        ]
+        lp.row_upper_ = [
+            math.inf if row["sense"] == pulp.LpConstraintGE else -row["constant"] for row in rows
+        ]
+        lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+        lp.a_matrix_.start_ = np.cumsum([0, *(len(row["coefficients"]) for row in rows)])
+        lp.a_matrix_.index_ = [self.column[term["name"]] for term in terms]
+        lp.a_matrix_.value_ = [term["value"] for term in terms]
+        self.highs = highspy.Highs()
+        for option, setting in {"output_flag": False, "mip_rel_gap": 0.0, "large_matrix_value": 1e20}.items():
+            self.highs.setOptionValue(option, setting)
+        if self.highs.passModel(lp) == highspy.HighsStatus.kError:
+            raise RuntimeError("HiGHS rejected the model")
+
+    def add_row(self, names: list[str], lower: float, upper: float) -> None:
+        """Bound the sum of these variables."""
+        columns = np.array([self.column[name] for name in names], np.int32)
+        self.highs.addRow(lower, upper, len(columns), columns, np.ones(len(columns)))
+
+    def run(self, watch: Watch, start: Mapping[str, float] | None = None) -> Run:
+        """Solve until done or until the watch expires."""
+        highs, solutions, bounds = self.highs, [], [math.inf]
+        if start is not None:
+            known = {self.column[name]: value for name, value in start.items() if name in self.column}
+            highs.setSolution(
+                len(known), np.array(list(known), np.int32), np.array(list(known.values()), float)
+            )
+
+        def on_poll(event: Any) -> None:
+            bounds[0] = event.data_out.mip_dual_bound
+            event.data_in.user_interrupt = watch.expired
+
+        highs.clearCallbacks()
+        highs.cbMipImprovingSolution.subscribe(
+            lambda event: solutions.append(np.array(event.data_out.mip_solution))
+        )
+        highs.cbMipInterrupt.subscribe(on_poll)
+        highs.setOptionValue("time_limit", watch.remaining)
+        # HiGHS can go seconds without polling, so it runs in a thread that may be left to wind down.
+        worker = threading.Thread(target=highs.run)
+        worker.start()
+        while worker.is_alive() and not watch.expired:
+            worker.join(0.05)
+        worker.join(_GRACE_SECONDS)
+        if worker.is_alive():
+            return Run(solutions.copy(), bounds[0], finished=False)
+        status, known_status = highs.getModelStatus(), highspy.HighsModelStatus
+        if status == known_status.kInfeasible:
+            return Run([], -math.inf, finished=True)
+        if status == known_status.kOptimal:
+            return Run(
+                [*solutions, np.array(highs.getSolution().col_value)],
+                highs.getObjectiveValue(),
+                finished=True,
+            )
+        if status not in (known_status.kTimeLimit, known_status.kInterrupt):
+            raise RuntimeError(f"HiGHS stopped with status {highs.modelStatusToString(status)!r}")
+        return Run(solutions, highs.getInfo().mip_dual_bound, finished=False)

@@ -1,0 +1,122 @@
+"""What the interdictor can buy: arcs, nodes, links, or the arcs that share a column's value."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from milp_interdict.model.arrays import Ids, Mask, ids_of
+from milp_interdict.model.column import Column
+from milp_interdict.model.errors import InputError, suggestion
+from milp_interdict.model.graph import Graph, position_of
+from milp_interdict.model.numbers import exact, not_negative
+
+NONE = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Items:
+    """The purchasable items. An arc is interdicted once its item, or its second item, is bought."""
+
+    graph: Graph
+    unit: str
+    names: pd.Index
+    price: Column
+    of_arc: Ids  # NONE where nothing interdicts the arc
+    second_of_arc: Ids | None = None  # an arc belongs to both of its nodes
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @property
+    def are_single_arcs(self) -> bool:
+        return self.unit == "arc" and not self.graph.undirected
+
+    def mask(self, chosen: Ids) -> Mask:
+        """Return which items are bought, with a last entry, always False, that NONE indexes."""
+        bought = np.zeros(len(self) + 1, bool)
+        bought[chosen] = True
+        return bought
+
+    def arcs(self, chosen: Ids) -> Ids:
+        """Return the arcs that buying `chosen` interdicts."""
+        if self.are_single_arcs:
+            return np.sort(chosen)
+        bought = self.mask(chosen)
+        hit = bought[self.of_arc]
+        return ids_of(hit if self.second_of_arc is None else hit | bought[self.second_of_arc])
+
+    def locate(self, name: Hashable, what: str) -> list[int]:
+        """Return the item called `name`; a station's name may stand for several."""
+        if self.unit == "node":
+            return self.graph.locate(name, what)
+        if self.unit == "arc":
+            spelling, count = str(name).strip(), len(self.graph)
+            if not (spelling.isdecimal() and len(spelling) < 20 and int(spelling) < count):
+                raise InputError(f"{what} {name!r} is not an arc id; the ids run from 0 to {count - 1}")
+            return [int(self.of_arc[int(spelling)])]
+        if self.unit != "link":
+            return [position_of(name, self.names, what, f"a value of the column {self.unit!r}")]
+        if not isinstance(name, tuple) or len(name) != 2:
+            raise InputError(f"{what} {name!r} is not a link; give the pair (from, to)")
+        tails, heads = (self.graph.locate(end, what) for end in name)
+        links = np.unique(self.of_arc[np.isin(self.graph.tail, tails) & np.isin(self.graph.head, heads)])
+        if not len(links):
+            raise InputError(f"{what} {name!r} is not a link: no arc runs from the one node to the other")
+        return [int(link) for link in links]
+
+    def locate_all(self, names: Iterable[Hashable], what: str) -> Ids:
+        """Return the items called `names`, each once."""
+        if isinstance(names, str | pd.DataFrame) or not isinstance(names, Iterable):
+            raise InputError(f"{what} must be a list of {self.unit} names or ids, not {type(names).__name__}")
+        spelled = (tuple(name) if isinstance(name, list) else name for name in names)
+        return np.unique(np.array([item for name in spelled for item in self.locate(name, what)], np.int32))
+
+
+def items_of(graph: Graph, unit: str, costs: Mapping[Hashable, object], terminals: Ids) -> Items:
+    """Group the graph's arcs into items of the given unit and price them."""
+    if unit == "arc":
+        count = len(graph) // 2 if graph.undirected else len(graph)
+        ids = np.arange(count, dtype=np.int32)
+        price, of_arc = (graph.cost.take(ids), np.tile(ids, 2)) if graph.undirected else (graph.cost, ids)
+        items = Items(graph, unit, pd.RangeIndex(count), price, of_arc)
+    elif unit == "node":
+        item = np.arange(len(graph.nodes), dtype=np.int32)
+        item[terminals] = NONE
+        items = Items(graph, unit, graph.nodes, Column.ones(len(item)), item[graph.head], item[graph.tail])
+    else:
+        codes, names = _links(graph) if unit == "link" else _groups(graph, unit)
+        items = Items(graph, unit, names, Column.ones(len(names)), codes)
+    prices = {
+        item: not_negative(exact(cost, f"the cost of {name!r}"), f"the cost of {name!r}")
+        for name, cost in costs.items()
+        for item in items.locate(name, "costs:")
+    }
+    if not prices:
+        return items
+    price = items.price.with_entries(np.array(list(prices)), Column.of_values(list(prices.values())))
+    return replace(items, price=price)
+
+
+def _links(graph: Graph) -> tuple[Ids, pd.Index]:
+    tail, head = graph.tail, graph.head
+    if graph.undirected:
+        tail, head = np.minimum(tail, head), np.maximum(tail, head)
+    codes, pairs = pd.factorize(tail.astype(np.int64) * len(graph.nodes) + head)
+    ends = [graph.nodes[end] for end in np.divmod(pairs, max(len(graph.nodes), 1))]
+    return codes.astype(np.int32), pd.MultiIndex.from_arrays(ends, names=["from", "to"])
+
+
+def _groups(graph: Graph, unit: str) -> tuple[Ids, pd.Index]:
+    columns = list(graph.table.columns)
+    alike = [name for name in columns if str(name).strip().casefold() == str(unit).strip().casefold()]
+    if unit not in columns and len(alike) != 1:
+        hint = suggestion(unit, ["arc", "node", "link", *columns])
+        raise InputError(f"remove must be arc, node, link or a column of the table, not {unit!r}{hint}")
+    values = graph.table[unit if unit in columns else alike[0]]
+    try:
+        codes, names = pd.factorize(values.mask(values.eq("").fillna(False)))
+    except (TypeError, NotImplementedError):
+        raise InputError(f"remove={unit!r} needs one name a row in that column") from None
+    return codes.astype(np.int32), names

@@ -1,0 +1,17 @@
+"""The traveller: every problem becomes a search for short paths over arcs that items can block."""
+
+from milp_interdict.model.problem import Problem
+from milp_interdict.paths.events import event_graph
+from milp_interdict.paths.intervals import IntervalTraveller
+from milp_interdict.paths.legs import legs_of
+from milp_interdict.paths.traveller import Traveller
+
+
+def traveller_of(problem: Problem) -> Traveller:
+    """Return the traveller that suits the problem's arcs."""
+    legs = legs_of(problem)
+    return (
+        event_graph(problem, legs)
+        if problem.graph.last_start is None
+        else IntervalTraveller.of(problem, legs)
+    )

@@ -1,0 +1,163 @@
+"""The traveller on an event graph: a static network whose arcs have lengths and belong to items."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+
+from milp_interdict.model.arrays import INF, Ids, Mask, Ticks, ids_of
+from milp_interdict.model.items import NONE
+from milp_interdict.paths.dominance import undominated
+from milp_interdict.paths.legs import Legs
+from milp_interdict.paths.packing import pack_shortest
+from milp_interdict.paths.pricing import light_paths, lightest_ways
+from milp_interdict.paths.search import SINK, SOURCE, Star, distances, put_back, simplest_path, star
+from milp_interdict.paths.traveller import NO_ROUTE, Route, Traveller
+
+
+@dataclass(eq=False)
+class Network(Traveller):
+    """Arcs between events, from SOURCE to SINK. An arc that is no leg waits, boards or alights."""
+
+    legs: Legs
+    nodes: int
+    tail: Ids
+    head: Ids
+    length: Ticks
+    item: Ids
+    leg: Ids
+    backward: bool  # paths run against the direction of travel
+    _ahead: Ticks | None = field(default=None, repr=False)
+    _behind: Ticks | None = field(default=None, repr=False)
+
+    @property
+    def size(self) -> int:
+        return len(self.tail)
+
+    @cached_property
+    def out(self) -> Star:
+        return star(self.nodes, self.tail, self.head)
+
+    @cached_property
+    def into(self) -> Star:
+        return star(self.nodes, self.head, self.tail)
+
+    @property
+    def ahead(self) -> Ticks:
+        """Each node's distance to SINK with nothing blocked."""
+        if self._ahead is None:
+            self._ahead = self._distances_to_sink(self.length)
+        return self._ahead
+
+    def behind(self, limit: int = INF - 1) -> Ticks:
+        """Return the distances from SOURCE with nothing blocked, exact on paths no longer than `limit`."""
+        if self._behind is not None:
+            return self._behind
+        return distances(self.out, self.length, *self._unblocked(), self.ahead, SOURCE, NONE, limit)
+
+    def length_without(self, blocked: Mask) -> int:
+        return int(self._distances(blocked)[SINK])
+
+    def route(self, blocked: Mask) -> Route:
+        distance = self._distances(blocked)
+        if distance[SINK] == INF:
+            return NO_ROUTE
+        arcs = simplest_path(self.into, self.head, self.length, self.item, blocked, self.leg, distance)
+        return self.routes(arcs, np.array([len(arcs)]))[0]
+
+    def routes(self, arcs: Ids, ends: Ticks) -> list[Route]:
+        """Split paths that were laid end to end."""
+        if not len(ends):
+            return []
+        legs = self.leg[arcs]
+        lengths = np.add.reduceat(self.length[arcs], np.concatenate([[0], ends[:-1]])).tolist()
+        borders = pairwise([0, *np.cumsum(legs >= 0)[ends - 1].tolist()])
+        legs, step = legs[legs >= 0], -1 if self.backward else 1
+        return [Route(length, legs[a:b][::step]) for length, (a, b) in zip(lengths, borders, strict=True)]
+
+    def within(self, limit: int) -> Self:
+        limit = min(limit, INF - 1)
+        ahead, behind = self.ahead, self.behind(limit)
+        inside = behind <= limit - ahead
+        arcs = np.flatnonzero(inside.take(self.tail))
+        arcs = arcs[behind[self.tail[arcs]] + self.length[arcs] <= limit - ahead[self.head[arcs]]]
+        inside[[SOURCE, SINK]] = True
+        renumbered = np.cumsum(inside, dtype=np.int32) - 1
+        # A shortest path to or from a node that stays stays too, so the distances carry over.
+        return replace(
+            self,
+            nodes=int(renumbered[-1]) + 1,
+            tail=renumbered[self.tail[arcs]],
+            head=renumbered[self.head[arcs]],
+            length=self.length[arcs],
+            item=self.item[arcs],
+            leg=self.leg[arcs],
+            _ahead=ahead[inside],
+            _behind=behind[inside],
+        )
+
+    def widest(self) -> int:
+        """Return the least limit within which all arcs lie, for a network that `within` returned."""
+        return int((self.behind()[self.tail] + self.length + self.ahead[self.head]).max(initial=0))
+
+    def relabelled(self, label: Ids) -> Self:
+        return replace(self, item=label[self.item])
+
+    def useful_items(self, cost: Ticks, *, single_arcs: bool) -> Ids:
+        price = cost[self.item]
+        if single_arcs:
+            undominated(self.out, self.into, SOURCE, price)
+            undominated(self.into, self.out, SINK, price)
+        return np.unique(self.item[price < INF])
+
+    def light_routes(self, limit: int, weight: Ticks, share: Ticks, most: int) -> list[Route]:
+        limit = min(limit, INF - 1)
+        ways = lightest_ways(
+            self.into, self.length, self.item, self.behind(), limit, weight, self._items_repeat
+        )
+        return self.routes(
+            *light_paths(self.out, self.length, self.item, ways, limit, weight.copy(), share, most)
+        )
+
+    def packing(self, cost: Ticks, wanted: int) -> Iterator[tuple[Route, int]]:
+        room, blocked = cost.copy(), cost == 0
+        while wanted > 0:
+            distance = distances(self.out, self.length, self.item, blocked, self.ahead, SOURCE, SINK, INF - 1)
+            if distance[SINK] == INF:
+                return
+            arcs, ends, weights = pack_shortest(
+                self.into, self.length, self.item, blocked, distance, room, wanted
+            )
+            wanted -= int(weights.sum())
+            yield from zip(self.routes(arcs, ends), weights.tolist(), strict=True)
+
+    def needed(self, chosen: Ids, blocked: Mask, goal: int) -> Ids:
+        candidate = np.zeros_like(blocked)
+        candidate[chosen] = True
+        arcs = ids_of(candidate.take(self.item))
+        order = np.argsort(chosen).astype(np.int32)
+        owned = star(len(chosen), order[np.searchsorted(chosen[order], self.item[arcs])], arcs)
+        distance = distances(self.out, self.length, self.item, blocked, self.ahead, SOURCE, SINK, goal - 1)
+        put_back(
+            self.out, self.tail, self.length, self.item, blocked, self.ahead, distance, goal, chosen, owned
+        )
+        return chosen[blocked[chosen]]
+
+    @cached_property
+    def _items_repeat(self) -> bool:
+        items = self.item[self.item != NONE]
+        return len(np.unique(items)) < len(items)
+
+    def _unblocked(self) -> tuple[Ids, Mask]:
+        return self.item, np.zeros(int(self.item.max(initial=0)) + 2, bool)
+
+    def _distances(self, blocked: Mask) -> Ticks:
+        ahead = np.zeros(self.nodes, np.int64) if self._ahead is None else self._ahead
+        return distances(self.out, self.length, self.item, blocked, ahead, SOURCE, SINK, INF - 1)
+
+    def _distances_to_sink(self, length: Ticks) -> Ticks:
+        unknown = np.zeros(self.nodes, np.int64)
+        return distances(self.into, length, *self._unblocked(), unknown, SINK, NONE, INF - 1)

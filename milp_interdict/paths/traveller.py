@@ -1,0 +1,80 @@
+"""What the interdictor may ask of the traveller, whatever the objective or the kind of arc."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from milp_interdict.model.arrays import INF, Ids, Mask, Ticks
+from milp_interdict.paths.legs import Legs
+
+
+class Route(NamedTuple):
+    """A path as legs in travelling order; no path is no legs and length INF."""
+
+    length: int
+    legs: Ids
+
+
+NO_ROUTE = Route(INF, np.zeros(0, np.int32))
+
+
+class Traveller(ABC):
+    """Finds short routes.
+
+    Arrays by item have one spare last entry, which stands for "no item": never blocked, of weight 0
+    and of cost INF.
+    """
+
+    legs: Legs
+
+    @property
+    @abstractmethod
+    def size(self) -> int:
+        """The number of arcs that a search may have to look at."""
+
+    @abstractmethod
+    def route(self, blocked: Mask) -> Route:
+        """Return a shortest route that avoids the blocked items."""
+
+    def length_without(self, blocked: Mask) -> int:
+        """Return the length of that route."""
+        return self.route(blocked).length
+
+    @abstractmethod
+    def within(self, limit: int) -> Self:
+        """Return a smaller traveller that still has every route of length at most `limit`."""
+
+    @abstractmethod
+    def relabelled(self, label: Ids) -> Self:
+        """Return the same traveller with item i called ``label[i]``; `legs` keeps the old names."""
+
+    @abstractmethod
+    def useful_items(self, cost: Ticks, *, single_arcs: bool) -> Ids:
+        """Return items of finite cost among which a cheapest way to block any set of routes can be found."""
+
+    @abstractmethod
+    def light_routes(self, limit: int, weight: Ticks, share: Ticks, most: int) -> list[Route]:
+        """Return up to `most` varied routes no longer than `limit` whose items weigh less than WHOLE.
+
+        This is a heuristic unless every weight is 0 or WHOLE.
+        """
+
+    def packing(self, cost: Ticks, wanted: int) -> Iterator[tuple[Route, int]]:
+        """Yield shortest routes with weights that fit the costs, until the weights add up to `wanted`."""
+        room = cost.copy()
+        while wanted > 0 and (route := self.route(room == 0)).length < INF:
+            items = np.unique(self.legs.items_on(route.legs))
+            items = items[room[items] < INF]
+            weight = int(room[items].min(initial=wanted))
+            room[items] -= weight
+            wanted -= weight
+            yield route, weight
+
+    def needed(self, chosen: Ids, blocked: Mask, goal: int) -> Ids:
+        """Return what is left of `chosen` once each in turn is put back if the length stays at `goal`."""
+        for item in chosen:
+            blocked[item] = False
+            blocked[item] = self.length_without(blocked) < goal
+        return chosen[blocked[chosen]]

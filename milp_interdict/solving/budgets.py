@@ -1,0 +1,234 @@
+"""Questions across budgets: every step of the value, and the least cost of a value."""
+
+import math
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from fractions import Fraction
+
+import pandas as pd
+
+from milp_interdict.methods import greedy
+from milp_interdict.methods.bounds import greedy_packing
+from milp_interdict.methods.contest import Contest
+from milp_interdict.methods.watch import Watch
+from milp_interdict.model import document
+from milp_interdict.model.arrays import INF, Ids
+from milp_interdict.model.graph import Graph
+from milp_interdict.model.numbers import Exact, plain
+from milp_interdict.model.problem import Problem, pose
+from milp_interdict.model.result import Cheapest
+from milp_interdict.paths.traveller import Route
+from milp_interdict.solving.game import NOTHING, Game
+from milp_interdict.solving.staircase import Staircase
+
+_SKETCH_TIME = 1 / 3  # of a time limit, spent on heuristic steps before any is proven
+
+
+def frontier(
+    graph: Graph,
+    source: Hashable,
+    target: Hashable,
+    objective: str,
+    budget: object,
+    *,
+    method: str = "auto",
+    max_wait: object = None,
+    after: object = None,
+    before: object = None,
+    remove: str = "arc",
+    costs: object = None,
+    time_limit: float | None = None,
+    threads: int = 1,
+) -> pd.DataFrame:
+    """Find every step of the value as the budget rises from 0 to `budget`. The options are those of `solve`.
+
+    Returns
+    -------
+    One row a step: the least `budget` that reaches it, its `value` and `exact_value`, whether it is
+    `proven`, a `bound` on the value below the next step's budget, and its strategy as `items` and as the
+    arc ids `removed`. ``attrs`` holds the `status`, `method` and `seconds`.
+    """
+    watch = Watch.started(time_limit)
+    problem = pose(
+        graph, source, target, objective, budget,
+        max_wait=max_wait, after=after, before=before, remove=remove, costs=costs,
+    )  # fmt: skip
+    return frontier_of(problem, method, watch, threads)
+
+
+def frontier_of(problem: Problem, method: str, watch: Watch, threads: int) -> pd.DataFrame:
+    """Return the frontier of a problem that is already posed."""
+    with watch.catching_ctrl_c():
+        game = Game(problem, method, watch, threads)
+        stairs = _Climber(game).climb()
+        closed, rows = stairs.closed(), []
+        for position, (step, top) in enumerate(zip(stairs.steps, stairs.tops(), strict=True)):
+            answer = game.outcome(step.chosen, step.length, min(step.length, stairs.bound(top)))
+            rows.append(
+                {
+                    "budget": answer.cost,
+                    "value": answer.value,
+                    "proven": all(closed[max(position - 1, 0) : position + 1]),
+                    "bound": plain(problem.value(stairs.bound(top))),
+                    "items": answer.items,
+                    "removed": problem.items.arcs(answer.chosen).tolist(),
+                    "exact_value": answer.exact_value,
+                }
+            )
+    table = pd.DataFrame(rows)
+    table.attrs = {
+        "status": game.status(all(closed)),
+        "method": game.method.name,
+        "seconds": watch.elapsed,
+        "objective": problem.objective.value,
+        "clock": problem.graph.clock.kind,
+        "limit": document.jsonable(plain(problem.budget)),
+    }
+    return table
+
+
+class _Climber:
+    """Builds a staircase from contests that share their narrowed graph, their routes and their strategies."""
+
+    def __init__(self, game: Game) -> None:
+        self.game, self.stairs = game, Staircase(game.purse.budget)
+        self.traveller = game.traveller
+        self.routes: list[Route] = []
+
+    def climb(self) -> Staircase:
+        game, stairs = self.game, self.stairs
+        if game.method.name == "cut":
+            # One growing flow offers the cheapest strategy for every length.
+            if self._play(stairs.budget, game.watch) and stairs.closed()[-1]:
+                stairs.bounds |= {
+                    top: step.length for step, top in zip(stairs.steps, stairs.tops(), strict=True)
+                }
+        else:
+            if game.watch.deadline < math.inf:
+                sketch, budget = game.watch.portion(_SKETCH_TIME), stairs.budget
+                while budget >= 0 and self._play(budget, sketch, greedy.run):
+                    budget = max(step.cost for step in stairs.steps if step.cost <= budget) - 1
+            else:
+                self._play(stairs.budget, game.watch)
+            tried: set[int] = set()
+            while open_tops := [
+                top
+                for top, closed in zip(stairs.tops(), stairs.closed(), strict=True)
+                if not closed and top not in tried
+            ]:
+                tried.add(open_tops[0])
+                if not self._play(open_tops[0], game.watch):
+                    break
+        return self._trimmed()
+
+    def _play(self, budget: int, watch: Watch, run: Callable[[Contest], None] | None = None) -> bool:
+        stairs, known = self.stairs, self.stairs.best_within(budget)
+        contest = replace(
+            self.game.contest(budget),
+            traveller=self.traveller,
+            watch=watch,
+            bound=stairs.bound(budget),
+            routes=self.routes[:],
+            on_strategy=stairs.add,
+        )
+        contest.offer(NOTHING if known is None else known.chosen)
+        finished = self.game.play(contest, run)
+        if not contest.minimal:
+            contest.offer(contest.needed(contest.chosen, contest.length))
+        stairs.bounds[budget], self.routes = contest.bound, contest.routes
+        if budget == stairs.budget:
+            self.traveller = contest.traveller
+        return finished
+
+    def _trimmed(self) -> Staircase:
+        """Put back what is not needed; a step that is proven cheapest can only have spare free items."""
+        contest, trimmed = (
+            replace(self.game.contest(), traveller=self.traveller),
+            Staircase(self.stairs.budget),
+        )
+        if all(self.stairs.closed()) and not len(contest.free):
+            return self.stairs
+        trimmed.bounds = self.stairs.bounds
+        for step in self.stairs.steps:
+            chosen = contest.needed(step.chosen, step.length)
+            trimmed.add(contest.price(chosen), step.length, chosen)
+        return trimmed
+
+
+def cheapest(
+    graph: Graph,
+    source: Hashable,
+    target: Hashable,
+    objective: str,
+    value: object = None,
+    *,
+    method: str = "auto",
+    max_wait: object = None,
+    after: object = None,
+    before: object = None,
+    remove: str = "arc",
+    costs: object = None,
+    time_limit: float | None = None,
+    threads: int = 1,
+) -> Cheapest:
+    """Find the cheapest strategy that forces the objective to `value` or worse for the traveller.
+
+    Without a value, find the cheapest that separates `source` from `target`. The options are those of
+    `solve`.
+    """
+    watch = Watch.started(time_limit)
+    with watch.catching_ctrl_c():
+        problem = pose(
+            graph,
+            source,
+            target,
+            objective,
+            max_wait=max_wait,
+            after=after,
+            before=before,
+            remove=remove,
+            costs=costs,
+        )
+        read = graph.clock.instant if problem.objective.is_instant else graph.clock.span
+        goal = problem.value(INF) if value is None else read(value, "value")
+        game, length = Game(problem, method, watch, threads), problem.length_reaching(goal)
+        everything = replace(game.contest(), bound=length)
+        everything.narrow()
+        items = everything.traveller.useful_items(everything.cost, single_arcs=False)
+        reached = everything.offer(items) >= length
+        chosen, least = _cheapest_items(game, everything) if reached else (NOTHING, 0)
+        answer = game.outcome(chosen, length if reached else 0, INF)
+    proven = least >= everything.price(chosen)
+    bound: Exact = answer.exact_cost if proven else Fraction(least) * game.purse.scale.unit
+    return Cheapest(
+        **vars(answer),
+        status=game.status(proven),
+        exact_baseline=game.baseline,
+        method=game.method.name,
+        seconds=watch.elapsed,
+        goal=goal,
+        reached=reached,
+        exact_cost_bound=bound if reached else math.inf,
+    )
+
+
+def _cheapest_items(game: Game, everything: Contest) -> tuple[Ids, int]:
+    """Undercut the best strategy until that fails. Return it, and a lower bound on the cost."""
+    goal = everything.bound
+    packing = greedy_packing(everything, everything.budget + 1, goal - 1)
+    least, routes = sum(weight for _, weight in packing), [route for route, _ in packing]
+    chosen = everything.needed(everything.chosen, goal)
+    while (price := everything.price(chosen)) > least:
+        # Starting one short of the goal leaves a method a single length to decide.
+        contest = replace(
+            game.contest(price - 1),
+            traveller=everything.traveller,
+            length=goal - 1,
+            bound=goal,
+            routes=routes,
+        )
+        game.play(contest)
+        if contest.length < goal:
+            return chosen, price if contest.solved else least
+        chosen, routes = everything.needed(contest.chosen, goal), contest.routes
+    return chosen, least

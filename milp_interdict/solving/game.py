@@ -1,0 +1,111 @@
+"""One problem made ready to be solved at any budget, and the way back from contests to answers."""
+
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from fractions import Fraction
+from typing import TypeAlias
+
+import numpy as np
+
+from milp_interdict import methods
+from milp_interdict.methods.contest import Contest, Packing
+from milp_interdict.methods.watch import Stop, Watch
+from milp_interdict.model.arrays import Ids
+from milp_interdict.model.journey import Journey, WeightedJourney
+from milp_interdict.model.numbers import plain, whole
+from milp_interdict.model.problem import Problem
+from milp_interdict.model.result import Evaluation, Status
+from milp_interdict.paths import traveller_of
+from milp_interdict.paths.traveller import Traveller
+from milp_interdict.solving.bundles import bundled
+
+#: False for silence, True for lines on standard error, or a function of the value and the bound so far.
+Progress: TypeAlias = bool | Callable[[float, float], None]
+
+NOTHING = np.zeros(0, np.int32)
+
+
+def evaluation(problem: Problem, traveller: Traveller, chosen: Ids) -> tuple[Evaluation, int]:
+    """Return the traveller's answer to a strategy, and its length."""
+    route = traveller.route(problem.items.mask(chosen))
+    arcs = traveller.legs.arc[route.legs]
+    # A best path only uses an interdicted arc if that is merely delayed.
+    delayed = (
+        np.isin(arcs, problem.items.arcs(chosen))
+        if problem.graph.delay is not None
+        else np.zeros(len(arcs), bool)
+    )
+    return Evaluation(problem, chosen, Journey(arcs, delayed), problem.value(route.length)), route.length
+
+
+class Game:
+    """The method, traveller and prices that a problem's contests share."""
+
+    def __init__(self, problem: Problem, method: str, watch: Watch, threads: int) -> None:
+        self.problem, self.watch, self.threads = problem, watch, whole(threads, "threads", 1)
+        self.method = methods.choose(method, problem)
+        self._traveller = traveller_of(problem)
+        self._bundles = bundled(problem) if self.method.bundles else None
+        if self._bundles is None:
+            self.inner, self.purse, self.traveller = problem, problem.purse, self._traveller
+        else:
+            self.inner, self.purse = self._bundles.problem, self._bundles.purse
+            self.traveller = traveller_of(self.inner)
+        self.baseline = problem.value(self.traveller.length_without(self.inner.items.mask(NOTHING)))
+
+    def contest(self, budget: int | None = None, progress: Progress = False) -> Contest:
+        """Return a fresh contest at the whole budget, or at a smaller one."""
+        purse = self.purse if budget is None else self.purse.reduced(budget)
+        contest = Contest(self.inner, self.traveller, purse, self.watch, self.threads)
+        if progress:
+            listener = _print_progress if progress is True else progress
+            contest.on_progress = lambda c: listener(
+                *(plain(self.problem.value(x)) for x in (c.length, c.bound))
+            )
+        return contest
+
+    def play(self, contest: Contest, run: Callable[[Contest], None] | None = None) -> bool:
+        """Run the method on a contest, and return whether it ended before the watch did."""
+        if contest.length < 0:
+            contest.offer(NOTHING)
+        with suppress(Stop):
+            if not contest.solved:
+                contest.watch.check()
+                (run or self.method.run)(contest)
+            return contest.solved or not contest.watch.expired
+        return False
+
+    def status(self, proven: bool) -> Status:
+        """Return how the search ended."""
+        if proven:
+            return Status.OPTIMAL
+        return Status.INTERRUPTED if self.watch.interrupted.is_set() else Status.TIME_LIMIT
+
+    def outcome(self, chosen: Ids, least: int, most: int) -> Evaluation:
+        """Recompute a strategy on the whole graph, and insist that its length is what the search claimed."""
+        chosen = chosen if self._bundles is None else self._bundles.arcs(chosen)
+        answer, length = evaluation(self.problem, self._traveller, chosen)
+        purse = self.problem.purse
+        if not least <= length <= most or sum(purse.cost[chosen].tolist()) > purse.budget:
+            raise RuntimeError(
+                f"method {self.method.name} returned a strategy that does not check; please report this"
+            )
+        return answer
+
+    def certificate(self, packing: Packing) -> list[WeightedJourney]:
+        """Return a packing in terms of the user's arcs and costs."""
+        legs = self.traveller.legs
+        paths = [
+            WeightedJourney(Journey(legs.arc[route.legs], legs.slow[route.legs]), Fraction(weight))
+            for route, weight in packing
+            if weight
+        ]
+        if self._bundles is not None:
+            paths = list(self._bundles.spread(paths))
+        unit = self.purse.scale.unit
+        return paths if unit == 1 else [path._replace(weight=path.weight * unit) for path in paths]
+
+
+def _print_progress(value: float, bound: float) -> None:
+    print(f"best {value}, bound {bound}", file=sys.stderr)

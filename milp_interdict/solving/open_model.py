@@ -1,0 +1,168 @@
+"""The `milp` model in a researcher's hands: to export, or to solve with side constraints."""
+
+import os
+from collections.abc import Hashable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import highspy
+import numpy as np
+import pulp
+
+from milp_interdict import methods
+from milp_interdict.io.atomic import replacing
+from milp_interdict.methods import greedy
+from milp_interdict.methods.contest import Contest
+from milp_interdict.methods.milp.exactly import optimise
+from milp_interdict.methods.milp.formulation import formulate
+from milp_interdict.methods.milp.solver import Solver
+from milp_interdict.methods.watch import Stop, Watch
+from milp_interdict.model.arrays import INF, Ids, ids_of
+from milp_interdict.model.errors import InputError
+from milp_interdict.model.graph import Graph
+from milp_interdict.model.problem import Problem, pose
+from milp_interdict.model.result import Result, Status
+from milp_interdict.paths import traveller_of
+from milp_interdict.paths.network import Network
+from milp_interdict.paths.search import SINK
+from milp_interdict.solving.game import NOTHING, evaluation
+
+_SECONDS_FOR_BOUNDS = 5
+
+
+class Model:
+    """The dualised model of one problem, made by `build_model`.
+
+    Attributes
+    ----------
+    problem
+        The `pulp.LpProblem`. Add constraints and variables to it, but leave its objective alone.
+    x
+        The binary variable of each item that has a finite cost, by arc id or item name.
+    """
+
+    def __init__(self, posed: Problem, *, every_item: bool = True) -> None:
+        methods.choose("milp", posed)
+        network = traveller_of(posed)
+        assert isinstance(network, Network)
+        contest = Contest(posed, network, posed.purse, Watch.started(_SECONDS_FOR_BOUNDS))
+        contest.offer(NOTHING)
+        with suppress(Stop):
+            greedy.run(contest)
+        self._posed, self._network, self._start = (
+            posed,
+            network,
+            contest.needed(contest.chosen, contest.length),
+        )
+        # Side constraints can only lower the optimum, so a bound without them is still a valid cap.
+        self._separated = contest.bound == INF
+        self._cap = _longer_than_any_path(network) if self._separated else contest.bound
+        affordable = posed.purse.cost < INF
+        self._formulation = formulate(
+            network, posed.purse, self._cap, ids_of(affordable) if every_item else None
+        )
+        self.problem: pulp.LpProblem = self._formulation.problem
+        variables = dict(self._formulation.x)
+        for item in ids_of(~affordable & ~posed.items.price.infinite & every_item).tolist():
+            variables[item] = self.problem.add_variable(f"x_{item}", 0, 0, pulp.LpInteger)
+        names = posed.items.names[list(variables)].tolist()
+        self.x: Mapping[Any, pulp.LpVariable] = dict(zip(names, variables.values(), strict=True))
+        self._own_rows = {row["name"] for row in self.problem.toDict()["constraints"]}
+
+    def solve(self, *, time_limit: float | None = None) -> Result:
+        """Solve the model as it now stands on HiGHS, and recompute the answer exactly.
+
+        Items that no side constraint mentions are put back where they are not needed.
+
+        Raises
+        ------
+        InputError
+            If the side constraints leave no strategy.
+        TimeoutError
+            If the search stops before it has found one.
+        """
+        posed, watch, data = self._posed, Watch.started(time_limit), self.problem.toDict()
+        objective = {term["name"]: term["value"] for term in data["objective"]["coefficients"]}
+        if (
+            objective != {self._formulation.potential[SINK].name: 1}
+            or data["parameters"]["sense"] != pulp.LpMaximize
+        ):
+            raise InputError("the model's objective was changed; solve it through PuLP instead")
+        with watch.catching_ctrl_c():
+            outcome = optimise(self._formulation, self._start, watch)
+        if outcome.chosen is None:
+            if outcome.bound < 0:
+                raise InputError("no strategy within the budget satisfies the side constraints")
+            raise TimeoutError(
+                "the search stopped before it found a strategy that satisfies the side constraints"
+            )
+        length, bound = (INF if self._separated and x >= self._cap else x for x in outcome[1:])
+        answer, _ = evaluation(posed, self._network, self._trimmed(outcome.chosen, length, data))
+        stopped = Status.INTERRUPTED if watch.interrupted.is_set() else Status.TIME_LIMIT
+        return Result(
+            **vars(answer),
+            status=Status.OPTIMAL if length >= bound else stopped,
+            exact_baseline=evaluation(posed, self._network, NOTHING)[0].exact_value,
+            method="milp",
+            seconds=watch.elapsed,
+            exact_bound=posed.value(bound),
+            side_constraints=True,
+        )
+
+    def _trimmed(self, chosen: Ids, length: int, data: dict[str, Any]) -> Ids:
+        rows = [row for row in data["constraints"] if row["name"] not in self._own_rows]
+        tied = {term["name"] for row in rows for term in row["coefficients"]}
+        tied |= {variable["name"] for variable in data["variables"] if variable["lowBound"]}
+        loose = np.array([self._formulation.x[item].name not in tied for item in chosen.tolist()], bool)
+        needed = self._network.needed(chosen[loose], self._posed.items.mask(chosen), length)
+        return np.union1d(needed, chosen[~loose])
+
+    def _write_exact(self, path: str | os.PathLike[str]) -> None:
+        model, unit = (
+            formulate(self._network, self._posed.purse, self._cap, exact=True),
+            self._posed.scale.unit,
+        )
+        solver = Solver(model.problem)
+        solver.highs.changeColCost(solver.column[model.potential[SINK].name], float(model.step * unit))
+        solver.highs.changeObjectiveOffset(float(model.shortest * unit))
+        with replacing(path) as scratch:
+            scratch.touch()  # HiGHS does not say why it cannot write a file; Python does
+            if solver.highs.writeModel(str(scratch)) == highspy.HighsStatus.kError:
+                raise InputError(f"cannot write {path}")
+
+
+def build_model(
+    graph: Graph,
+    source: Hashable,
+    target: Hashable,
+    objective: str,
+    budget: object,
+    *,
+    max_wait: object = None,
+    after: object = None,
+    before: object = None,
+    remove: str = "arc",
+    costs: object = None,
+) -> Model:
+    """Return the PuLP model of a problem, ready for side constraints. The options are those of `solve`."""
+    return Model(
+        pose(
+            graph, source, target, objective, budget,
+            max_wait=max_wait, after=after, before=before, remove=remove, costs=costs,
+        )
+    )  # fmt: skip
+
+
+def export(problem: Problem, path: str | os.PathLike[str]) -> None:
+    """Write the problem's model as an LP or MPS file whose optimum is the objective's value."""
+    if Path(path).suffix not in (".lp", ".mps"):
+        raise InputError(f"the file to export to must end in .lp or .mps, not {Path(path).name!r}")
+    Model(problem, every_item=False)._write_exact(path)
+
+
+def _longer_than_any_path(network: Network) -> int:
+    """A shortest path leaves each node at most once."""
+    longest_exit = np.zeros(network.nodes, np.int64)
+    np.maximum.at(longest_exit, network.tail, network.length)
+    return min(sum(longest_exit.tolist()), INF // 2) + 1

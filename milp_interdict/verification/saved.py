@@ -1,0 +1,39 @@
+"""Opening a saved result."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from milp_interdict.model.document import FORMAT_VERSION
+from milp_interdict.model.errors import InputError
+from milp_interdict.model.result import Evaluation
+
+Saved = Evaluation | Mapping[str, Any] | str | os.PathLike[str]
+
+
+def load(result: Saved) -> Mapping[str, Any]:
+    """Return the JSON object of a result, of its JSON text, or of the file that holds it."""
+    if isinstance(result, Evaluation):
+        result = result.to_json()
+    name = "the result"
+    try:
+        if isinstance(result, str) and result.lstrip().startswith("{"):
+            result = json.loads(result)
+        elif isinstance(result, str | os.PathLike):
+            name = str(result)
+            result = json.loads(Path(result).read_bytes())  # json detects UTF-16, as PowerShell redirects it
+    except OSError as error:
+        raise InputError(f"cannot read {name}: {error.strerror}") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name} is not JSON: {error}") from None
+    if not isinstance(result, Mapping) or "format_version" not in result:
+        raise InputError(f"{name} is not a saved result: it has no format_version")
+    if result["format_version"] != FORMAT_VERSION:
+        raise InputError(
+            f"{name} has format version {result['format_version']!r}; this release reads {FORMAT_VERSION}"
+        )
+    if not all(isinstance(result.get(part), Mapping) for part in ("problem", "input")):
+        raise InputError(f"{name} does not say which problem and input it answers")
+    return result
