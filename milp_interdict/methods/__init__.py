@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from milp_interdict.methods import cover, cut, enumeration, extension_parallel, greedy, milp, paper
 from milp_interdict.methods.contest import Contest
-from milp_interdict.model.errors import InputError, suggestion
+from milp_interdict.model.errors import InputError, NotServed, suggestion
 from milp_interdict.model.problem import Problem
 
 
@@ -32,15 +32,16 @@ METHODS = {
 }
 
 
-def choose(name: str, problem: Problem) -> Method:
-    """Return the method of that name; `auto` is the first in `METHODS` that serves the problem."""
-    spelling = str(name).strip().lower().replace("_", "-")
+def choose(wanted: str | Method, problem: Problem) -> Method:
+    """Return the method, if it serves the problem; `auto` is the first in `METHODS` that does."""
+    spelling = str(wanted).strip().lower().replace("_", "-")
     if spelling == "auto":
         return next(method for method in METHODS.values() if method.objection(problem) is None)
-    if spelling not in METHODS:
+    method = wanted if isinstance(wanted, Method) else METHODS.get(spelling)
+    if method is None:
         raise InputError(
-            f"method must be auto, {', '.join(METHODS)}, not {name!r}{suggestion(name, METHODS)}"
+            f"method must be auto, {', '.join(METHODS)}, not {wanted!r}{suggestion(wanted, METHODS)}"
         )
-    if (reason := METHODS[spelling].objection(problem)) is not None:
-        raise InputError(f"method {spelling} {reason}; use method {choose('auto', problem).name}")
-    return METHODS[spelling]
+    if (reason := method.objection(problem)) is not None:
+        raise NotServed(f"method {method.name} {reason}; use method {choose('auto', problem).name}")
+    return method

@@ -7,7 +7,7 @@ import numpy as np
 
 from milp_interdict.methods.contest import Contest
 from milp_interdict.model.arrays import INF
-from milp_interdict.model.errors import InputError
+from milp_interdict.model.errors import NotServed
 
 MOST_STRATEGIES = 200_000
 _MOST_WORK = 2_000_000_000  # strategies times arcs
@@ -22,7 +22,7 @@ def run(contest: Contest) -> None:
     costs = contest.cost[items].tolist()
     most = min(MOST_STRATEGIES, _MOST_WORK // max(contest.traveller.size, 1))
     if next(islice(_strategies(costs, contest.budget), most, None), None) is not None:
-        raise InputError(
+        raise NotServed(
             f"method enumerate would have to try more than {most:,} sets of {len(items):,} items; use method cover"
         )
     for picks, rest in _strategies(costs, contest.budget):

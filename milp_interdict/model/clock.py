@@ -10,11 +10,13 @@ import numpy as np
 import pandas as pd
 
 from milp_interdict.model.errors import InputError
-from milp_interdict.model.numbers import Exact, exact, spelled
+from milp_interdict.model.numbers import MAX_DIGITS, Exact, exact, spelled
 
-_CLOCK_TIME = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?")
-_AMOUNT = r"(\d{1,12}(?:\.\d{1,9})?)\s*(d|h|min|m|s)\s*"
-_SECONDS_IN = {"d": 86400, "h": 3600, "min": 60, "m": 60, "s": 1}
+_CLOCK_TIME = re.compile(
+    r"(?:(\d{1,6}) days?,? )?(-)?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?(?:\s?([ap])\.?m\.?)?"
+)
+_AMOUNT = r"(\d{1,12}(?:\.\d{1,9})?)\s*(days?|d|hours?|hrs?|h|minutes?|mins?|m|seconds?|secs?|s)\s*"
+_SECONDS_IN = {"d": 86400, "h": 3600, "m": 60, "s": 1}
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _NANOSECONDS = 10**9
 
@@ -32,7 +34,7 @@ class Clock:
 
     def span(self, value: object, what: str) -> Exact:
         """Read a length of time: a number, ``10m``, ``1h30m``, ``0:10`` or a timedelta."""
-        seconds = _seconds(value)
+        seconds = seconds_in(value)
         if seconds is None:
             return exact(value, what)
         if self.kind == "number":
@@ -50,7 +52,7 @@ class Clock:
                 raise InputError(f"{what} is the date {str(value)!r}, but the graph's times have no dates")
             return self.span(value, what)
         if not dated:
-            if _seconds(value) is not None:
+            if seconds_in(value) is not None:
                 raise InputError(f"{what} needs a date, as the graph's times have: YYYY-MM-DD {value}")
             return exact(value, what)
         try:
@@ -82,16 +84,26 @@ class Clock:
         return f"{'-' * (value < 0)}{minutes // 60:02}:{minutes % 60:02}{rest}"
 
 
-def _seconds(value: object) -> Fraction | None:
+def seconds_in(value: object) -> Fraction | None:
     """Return the seconds in a value that carries its own unit, or None if it has none."""
     if isinstance(value, datetime.timedelta | np.timedelta64):
         return Fraction(pd.Timedelta(value).value, _NANOSECONDS)
-    if not isinstance(value, str | datetime.time):
+    if not isinstance(value, str | datetime.time) or len(text := str(value).strip().lower()) > MAX_DIGITS:
         return None
-    text = str(value).strip().lower()
     if match := _CLOCK_TIME.fullmatch(text):
-        return 3600 * int(match[1]) + 60 * int(match[2]) + Fraction(match[3] or 0)
+        days, sign, hours, minutes, seconds, half = match.groups()
+        if half and not 1 <= int(hours) <= 12:
+            return None
+        hour = int(hours) % 12 + 12 * (half == "p") if half else int(hours)
+        total = (
+            86400 * int(days or 0)
+            + 3600 * hour
+            + 60 * int(minutes)
+            + (Fraction(seconds) if seconds and "." in seconds else int(seconds or 0))
+        )
+        return Fraction(-total if sign else total)
+    text = text.removeprefix("pt")  # as ISO 8601 writes a duration
     if re.fullmatch(f"(?:{_AMOUNT})+", text):
         amounts = re.findall(_AMOUNT, text)
-        return sum((Fraction(amount) * _SECONDS_IN[unit] for amount, unit in amounts), Fraction(0))
+        return sum((Fraction(amount) * _SECONDS_IN[unit[0]] for amount, unit in amounts), Fraction(0))
     return None

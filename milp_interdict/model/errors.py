@@ -11,6 +11,10 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the cause and the row or option."""
 
 
+class NotServed(InputError):
+    """A sound problem that the chosen method does not solve."""
+
+
 class InputWarning(UserWarning):
     """Input that was used, but not quite as given: numbers were rounded or records skipped."""
 
@@ -23,3 +27,8 @@ def suggestion(name: object, known: Iterable[object]) -> str:
     if len(wanted) >= 3:
         near += sorted(other for other in spellings if wanted in other and other not in near)[:3]
     return f"; did you mean {' or '.join(repr(spellings[other]) for other in near[:4])}?" if near else ""
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that a name cannot steer the terminal."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

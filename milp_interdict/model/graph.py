@@ -1,5 +1,6 @@
 """The temporal graph."""
 
+import unicodedata
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 
@@ -46,6 +47,7 @@ class Graph:
     undirected: bool = False  # arcs i and i + len(graph) / 2 are one edge
     no_through: Mask | None = None  # nodes that a path may only begin or end at
     transit: Transit | None = None
+    carried: tuple[Hashable, ...] = ()  # the table's columns that play no role
     notes: tuple[str, ...] = ()
     read_options: Mapping[str, object] = field(default_factory=dict)  # JSON values that read the file again
 
@@ -93,7 +95,11 @@ def position_of(name: Hashable, names: pd.Index, what: str, kind: str) -> int:
         raise InputError(f"{what} must be a name, not {name!r}")
     if name in names and isinstance(position := names.get_loc(name), int | np.integer):
         return int(position)
-    alike = np.flatnonzero(names.map(str) == str(name).strip())
+    alike = np.flatnonzero(names.map(_spelling) == _spelling(name))
     if len(alike) != 1:
         raise InputError(f"{what} {name!r} is not {kind}{suggestion(name, names)}")
     return int(alike[0])
+
+
+def _spelling(name: Hashable) -> str:
+    return unicodedata.normalize("NFC", str(name).strip())

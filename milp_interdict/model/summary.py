@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from milp_interdict.model.arrays import Ids
+from milp_interdict.model.errors import printable
 from milp_interdict.model.journey import Journey
 from milp_interdict.model.numbers import spelled
 from milp_interdict.model.problem import Problem
@@ -48,11 +49,6 @@ class Table(NamedTuple):
 def as_text(tables: Sequence[Table]) -> str:
     """Return tables one below the other."""
     return "\n\n".join("\n".join([printable(table.title), *table.lines()]) for table in tables)
-
-
-def printable(text: str) -> str:
-    """Spell out control characters, so that a name cannot steer the terminal."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def counted(count: int, noun: str) -> str:

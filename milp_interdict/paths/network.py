@@ -103,6 +103,12 @@ class Network(Traveller):
         """Return the least limit within which all arcs lie, for a network that `within` returned."""
         return int((self.behind()[self.tail] + self.length + self.ahead[self.head]).max(initial=0))
 
+    def longer_than_any_path(self) -> int:
+        """Return a length that no shortest path reaches, whatever is blocked: it leaves each node once."""
+        longest_exit = np.zeros(self.nodes, np.int64)
+        np.maximum.at(longest_exit, self.tail, self.length)
+        return min(sum(longest_exit.tolist()), INF // 2) + 1
+
     def relabelled(self, label: Ids) -> Self:
         return replace(self, item=label[self.item])
 

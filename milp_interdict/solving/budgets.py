@@ -81,7 +81,7 @@ def frontier_of(problem: Problem, method: str, watch: Watch, threads: int) -> pd
         "method": game.method.name,
         "seconds": watch.elapsed,
         "objective": problem.objective.value,
-        "clock": problem.graph.clock.kind,
+        "clock": problem.graph.clock,
         "limit": document.jsonable(plain(problem.budget)),
     }
     return table

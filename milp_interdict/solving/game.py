@@ -39,10 +39,15 @@ def evaluation(problem: Problem, traveller: Traveller, chosen: Ids) -> tuple[Eva
     return Evaluation(problem, chosen, Journey(arcs, delayed), problem.value(route.length)), route.length
 
 
+def undisturbed(problem: Problem) -> Evaluation:
+    """Return the traveller's best path with nothing removed."""
+    return evaluation(problem, traveller_of(problem), NOTHING)[0]
+
+
 class Game:
     """The method, traveller and prices that a problem's contests share."""
 
-    def __init__(self, problem: Problem, method: str, watch: Watch, threads: int) -> None:
+    def __init__(self, problem: Problem, method: str | methods.Method, watch: Watch, threads: int) -> None:
         self.problem, self.watch, self.threads = problem, watch, whole(threads, "threads", 1)
         self.method = methods.choose(method, problem)
         self._traveller = traveller_of(problem)

@@ -57,7 +57,7 @@ class Model:
         )
         # Side constraints can only lower the optimum, so a bound without them is still a valid cap.
         self._separated = contest.bound == INF
-        self._cap = _longer_than_any_path(network) if self._separated else contest.bound
+        self._cap = network.longer_than_any_path() if self._separated else contest.bound
         affordable = posed.purse.cost < INF
         self._formulation = formulate(
             network, posed.purse, self._cap, ids_of(affordable) if every_item else None
@@ -159,10 +159,3 @@ def export(problem: Problem, path: str | os.PathLike[str]) -> None:
     if Path(path).suffix not in (".lp", ".mps"):
         raise InputError(f"the file to export to must end in .lp or .mps, not {Path(path).name!r}")
     Model(problem, every_item=False)._write_exact(path)
-
-
-def _longer_than_any_path(network: Network) -> int:
-    """A shortest path leaves each node at most once."""
-    longest_exit = np.zeros(network.nodes, np.int64)
-    np.maximum.at(longest_exit, network.tail, network.length)
-    return min(sum(longest_exit.tolist()), INF // 2) + 1

@@ -1,10 +1,12 @@
 """One budget or one strategy."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
+from functools import partial
 
+from milp_interdict.methods import Method
 from milp_interdict.methods.watch import Watch
 from milp_interdict.model.graph import Graph
-from milp_interdict.model.problem import pose
+from milp_interdict.model.problem import Problem, pose
 from milp_interdict.model.result import Evaluation, Result
 from milp_interdict.paths import traveller_of
 from milp_interdict.solving.game import Game, Progress, evaluation
@@ -56,12 +58,19 @@ def solve(
     InputError
         If the question does not fit the graph, or the method does not serve it.
     """
-    watch = Watch.started(time_limit)
+    ask = partial(
+        pose, graph, source, target, objective, budget,
+        max_wait=max_wait, after=after, before=before, remove=remove, costs=costs,
+    )  # fmt: skip
+    return solve_posed(ask, method, Watch.started(time_limit), threads, progress)
+
+
+def solve_posed(
+    ask: Callable[[], Problem], method: str | Method, watch: Watch, threads: int, progress: Progress = False
+) -> Result:
+    """Solve the problem that `ask` poses, which counts towards the time."""
     with watch.catching_ctrl_c():
-        problem = pose(
-            graph, source, target, objective, budget,
-            max_wait=max_wait, after=after, before=before, remove=remove, costs=costs,
-        )  # fmt: skip
+        problem = ask()
         game = Game(problem, method, watch, threads)
         contest = game.contest(progress=progress)
         game.play(contest)

@@ -16,6 +16,8 @@ from milp_interdict.model.problem import Problem, pose
 from milp_interdict.verification.saved import Saved, load
 from milp_interdict.verification.walks import Rules
 
+__all__ = ["Verdict", "load", "verify"]
+
 
 @dataclass(frozen=True)
 class Verdict:

@@ -14,6 +14,7 @@ min(distance under x, U − d(v,t)) is feasible, since M(a) lets π(v) reach its
 An arc on no path shorter than U has M(a) ≤ 0 and is left out.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -74,11 +75,8 @@ def formulate(
     reduced = behind[network.tail] + network.length - behind[network.head]
     ceiling = np.where(np.arange(network.nodes) > SINK, cap - behind - network.ahead, 0)
     ceiling[SINK] = cap - shortest
-    step = max(
-        int(np.gcd.reduce(reduced)) or cap - shortest,
-        1 if exact else (cap - shortest) // MOST_LENGTH_STEPS,
-        1,
-    )
+    divisor, span = int(np.gcd.reduce(reduced)), cap - shortest
+    step = max(math.gcd(divisor, span) if exact else max(divisor or span, span // MOST_LENGTH_STEPS), 1)
     reduced, ceiling = -(-reduced // step), -(-ceiling // step)
     cost_step = 1 if exact else purse.budget // MOST_COST_STEPS + 1
     if items is None:

@@ -1,0 +1,147 @@
+"""``milp-interdict generate``: one command for each family of instances."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from milp_interdict.cli.options import option
+from milp_interdict.cli.terminal import tell
+from milp_interdict.model.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+app = typer.Typer(
+    help="Write a seeded instance from s to t as a plain table.",
+    epilog="\b\nExample:\n  milp-interdict generate timetable --arcs 100000 --seed 1 --out city.csv.gz",
+    rich_markup_mode=None,
+)
+
+Out = Annotated[Path | None, option("FILE", "A .csv, .csv.gz or .parquet file; by default, standard output.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same instance.")]
+Arcs = Annotated[int, typer.Option(metavar="N", help="The number of arcs.")]
+Side = Annotated[int, typer.Option(metavar="N", help="The number of nodes along one side.")]
+MaxCost = Annotated[int, typer.Option(metavar="N", help="Costs are drawn from 1 to this.")]
+SourceFile = Annotated[
+    Path | None, typer.Argument(metavar="[FILE]", help="A DIMACS file; without it, a random instance.")
+]
+
+
+@app.command()
+def random(
+    arcs: Arcs = 1000,
+    seed: Seed = 0,
+    horizon: int = 1000,
+    max_duration: int = 20,
+    max_cost: MaxCost = 5,
+    out: Out = None,
+) -> None:
+    """Arcs between random nodes at random times."""
+    from milp_interdict.study import generators
+
+    _put(
+        generators.random_temporal(
+            arcs, seed=seed, horizon=horizon, max_duration=max_duration, max_cost=max_cost
+        ),
+        out,
+    )
+
+
+@app.command()
+def timetable(arcs: Arcs = 10_000, seed: Seed = 0, out: Out = None) -> None:
+    """A day of lines with headways across a square city."""
+    from milp_interdict.study import generators
+
+    _put(generators.timetable(arcs, seed=seed), out)
+
+
+@app.command()
+def layered_grid(
+    side: Side = 10, seed: Seed = 0, max_length: int = 10, max_cost: MaxCost = 5, out: Out = None
+) -> None:
+    """A static grid in the style of Israeli and Wood."""
+    from milp_interdict.study import generators
+
+    _put(generators.layered_grid(side, seed=seed, max_length=max_length, max_cost=max_cost), out)
+
+
+@app.command()
+def road_grid(side: Side = 30, seed: Seed = 0, out: Out = None) -> None:
+    """A static two-way grid with unit costs."""
+    from milp_interdict.study import generators
+
+    _put(generators.road_grid(side, seed=seed), out)
+
+
+@app.command()
+def extension_parallel(arcs: Arcs = 1000, seed: Seed = 0, max_cost: MaxCost = 5, out: Out = None) -> None:
+    """An extension-parallel temporal graph."""
+    from milp_interdict.study import generators
+
+    _put(generators.extension_parallel(arcs, seed=seed, max_cost=max_cost), out)
+
+
+@app.command()
+def max2sat(
+    file: SourceFile = None,
+    delta: Annotated[
+        int | None, option("N", "The clauses to satisfy; by default the most that can be.")
+    ] = None,
+    variant: Annotated[
+        str, typer.Option(metavar="NAME", help="plain, zero-traversal, unit-costs or positive-traversal.")
+    ] = "plain",
+    epsilon: Annotated[str, typer.Option(metavar="NUMBER", help="For positive-traversal.")] = "0.5",
+    variables: int = 10,
+    clauses: int = 40,
+    seed: Seed = 0,
+    out: Out = None,
+) -> None:
+    """The reduction from MAX-2-SAT (Theorem 12)."""
+    from milp_interdict.theory import Formula, oracles, reduce_max2sat
+
+    formula = Formula.random(variables, clauses, seed) if file is None else Formula.read(file)
+    reduction = reduce_max2sat(
+        formula, oracles.most_satisfiable(formula) if delta is None else delta, variant, epsilon=epsilon
+    )
+    _put(reduction.table, out, file)
+    tell(
+        f"--budget {reduction.budget} reaches a duration of 3 just if {reduction.delta} clauses can be satisfied"
+    )
+
+
+@app.command()
+def node_cover(
+    file: SourceFile = None,
+    size: Annotated[int | None, option("N", "The size of the cover; by default the least possible.")] = None,
+    unit_costs: Annotated[
+        bool, typer.Option("--unit-costs", help="Replace each arc by copies of cost 1.")
+    ] = False,
+    nodes: Annotated[int, typer.Option(min=1, max=10**6)] = 10,
+    edges: Annotated[int, typer.Option(min=0, max=10**6)] = 20,
+    seed: Seed = 0,
+    out: Out = None,
+) -> None:
+    """The reduction from node cover (Theorem 18)."""
+    import networkx as nx
+
+    from milp_interdict.theory import node_cover, oracles
+
+    network = nx.gnm_random_graph(nodes, edges, seed) if file is None else node_cover.read_network(file)
+    reduction = node_cover.reduce_node_cover(
+        network, oracles.smallest_cover(network) if size is None else size, unit_costs=unit_costs
+    )
+    _put(reduction.table, out, file)
+    tell(f"--budget {reduction.budget} separates s from t just if that many nodes cover every edge")
+
+
+def _put(table: "pd.DataFrame", out: Path | None, source: Path | None = None) -> None:
+    from milp_interdict.io.writing import csv_text, write_table
+
+    if out is None:
+        sys.stdout.write(csv_text(table))
+    elif source is not None and out.resolve() == source.resolve():
+        raise InputError(f"{out} is the input; choose another name for the output")
+    else:
+        write_table(table, out)

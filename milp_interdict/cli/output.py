@@ -1,0 +1,123 @@
+"""Standard output and the files that a question asks for."""
+
+import json
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from milp_interdict.cli.options import Reading
+from milp_interdict.cli.terminal import INTERRUPTED
+from milp_interdict.io.atomic import replacing
+from milp_interdict.io.writing import check_table_path, write_table
+from milp_interdict.model import document, summary
+from milp_interdict.model.errors import InputError
+from milp_interdict.model.numbers import exact, spelled
+from milp_interdict.model.problem import Problem
+from milp_interdict.model.result import Evaluation, Status
+
+_ROWS_PRINTED = 100
+_ITEMS_PRINTED = 8
+_PICTURE_FORMATS = (".png", ".svg", ".pdf")
+
+
+class Output:
+    """Checks the paths at once and prints before it writes, so that a long solve is never lost."""
+
+    def __init__(
+        self,
+        reading: Reading,
+        as_json: bool,
+        plot: Path | None,
+        table: Path | None = None,
+        export: Path | None = None,
+    ) -> None:
+        self.as_json, self.plot, self.table = as_json, plot, table
+        reading.check_outputs(plot, table, export)
+        if plot is not None and plot.suffix.lower() not in _PICTURE_FORMATS:
+            raise InputError(f"--plot writes {', '.join(_PICTURE_FORMATS)}, not {plot.name!r}")
+        if table is not None:
+            check_table_path(table)
+
+    @staticmethod
+    def shown(problem: Problem, value: float) -> str:
+        """Return a value as the problem's clock shows it."""
+        return problem.show(exact(value, "a value"))
+
+    def answer(self, result: Evaluation) -> int:
+        """Put out one strategy, and return the exit status."""
+        print(result.to_json() if self.as_json else result.to_text(_ROWS_PRINTED), flush=True)
+        if self.table is not None:
+            write_table(result.removed.reset_index(allow_duplicates=True), self.table)
+        self._draw(lambda plot: plot.time_space(result))
+        return INTERRUPTED if getattr(result, "status", None) is Status.INTERRUPTED else 0
+
+    def frontier(self, problem: Problem, steps: pd.DataFrame) -> int:
+        """Put out a frontier, and return the exit status."""
+        about = {name: steps.attrs[name] for name in ("status", "method", "seconds")}
+        saved = steps.assign(exact_value=steps["exact_value"].map(spelled))
+        if self.as_json:
+            rows = [
+                {name: document.jsonable(cell) for name, cell in row.items()}
+                for row in saved.to_dict("records")
+            ]
+            print(
+                json.dumps(document.heading(problem, "frontier") | about | {"steps": rows}, allow_nan=False),
+                flush=True,
+            )
+        else:
+            lines = [
+                [
+                    spelled(exact(row["budget"], "budget")),
+                    problem.show(row["exact_value"]),
+                    "yes" if row["proven"] else "no",
+                    _listing(row["items"]),
+                ]
+                for row in steps.to_dict("records")
+            ]
+            title = f"{summary.question(problem)}, budgets up to {spelled(problem.budget)} ({about['method']}, {about['seconds']:.2f} s)"
+            table = summary.Table(
+                title, ["budget", "value", "proven", f"{problem.items.unit}s"], lines, len(lines)
+            )
+            notes = [summary.facts("Notes", [[note] for note in problem.graph.notes])] * bool(
+                problem.graph.notes
+            )
+            print(summary.as_text([table, *notes]), flush=True)
+        if self.table is not None:
+            write_table(
+                saved.assign(
+                    **{
+                        name: [json.dumps(document.jsonable(cell)) for cell in saved[name]]
+                        for name in ("items", "removed")
+                    }
+                ),
+                self.table,
+            )
+        self._draw(lambda plot: plot.frontier(steps))
+        return INTERRUPTED if about["status"] is Status.INTERRUPTED else 0
+
+    def _draw(self, picture: Callable[[Any], Any]) -> None:
+        if self.plot is None:
+            return
+        import matplotlib
+
+        matplotlib.use("agg")
+        from milp_interdict import plot
+
+        with replacing(self.plot) as scratch, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
+            picture(plot).figure.savefig(
+                scratch, dpi=110, metadata={"Software": None} if scratch.suffix == ".png" else None
+            )
+
+
+def _listing(items: list[Any]) -> str:
+    names = [
+        " -> ".join(map(str, item)) if isinstance(item, tuple) else str(item)
+        for item in items[:_ITEMS_PRINTED]
+    ]
+    return ", ".join(names) + (
+        f" and {len(items) - _ITEMS_PRINTED} more" if len(items) > _ITEMS_PRINTED else ""
+    )

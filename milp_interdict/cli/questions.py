@@ -1,0 +1,189 @@
+"""The commands that ask something of one file."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from milp_interdict.cli.options import Budget, Json, Plot, Question, Reading, Search, TableFile, option
+from milp_interdict.cli.terminal import FAILED_CHECK, announce_compiling, live_line
+from milp_interdict.model.errors import InputError
+
+
+def solve(
+    question: Question,
+    budget: Budget,
+    search: Search,
+    *,
+    as_json: Json = False,
+    plot: Plot = None,
+    table: TableFile = None,
+    export: Annotated[Path | None, option("FILE", "Write the MILP as .lp or .mps as well.")] = None,
+    reading: Reading,
+) -> int:
+    """Find the worst that a budget can do.
+
+    \b
+    Examples:
+      milp-interdict solve example --source Harbour --target Airport --objective sd --budget 2
+      milp-interdict solve feed.zip --date 2024-03-06 --source Central --target Airport \\
+          --objective duration --after 07:00 --before 10:00 --remove trip --budget 5
+    """
+    from milp_interdict.cli.output import Output
+    from milp_interdict.methods.watch import Watch
+    from milp_interdict.model.problem import pose
+    from milp_interdict.solving.single import solve_posed
+
+    output = Output(reading, as_json, plot, table, export)
+    problem = pose(reading.graph(), budget=budget, **question.keywords(reading))
+    with live_line() as show:
+        if export is not None:
+            from milp_interdict.solving.open_model import export as write_model
+
+            write_model(problem, export)
+        result = solve_posed(
+            lambda: problem,
+            search.method,
+            Watch.started(search.time_limit),
+            search.threads,
+            lambda value, bound: show(
+                f"best {output.shown(problem, value)}, bound {output.shown(problem, bound)}"
+            ),
+        )
+    return output.answer(result)
+
+
+def evaluate(
+    question: Question,
+    *,
+    removed: Annotated[
+        list[str] | None,
+        option("ITEMS", "Arc ids such as 2,5, or a name; FROM->TO for a link. May be repeated."),
+    ] = None,
+    as_json: Json = False,
+    plot: Plot = None,
+    reading: Reading,
+) -> int:
+    """Find the traveller's best path, with nothing or the given items removed.
+
+    \b
+    Example:
+      milp-interdict evaluate example --source Harbour --target Airport --objective ea --removed 0,9
+    """
+    from milp_interdict.cli.output import Output
+    from milp_interdict.solving import single
+
+    output, names = Output(reading, as_json, plot), list[str | tuple[str, ...]](removed or [])
+    if question.remove == "arc":
+        names = [id for entry in removed or [] for id in entry.replace(",", " ").split()]
+    elif question.remove == "link":
+        names = [tuple(end.strip() for end in entry.split("->")) for entry in removed or []]
+    announce_compiling()
+    return output.answer(single.evaluate(reading.graph(), removed=names, **question.keywords(reading)))
+
+
+def frontier(
+    question: Question,
+    budget: Budget,
+    search: Search,
+    *,
+    as_json: Json = False,
+    plot: Plot = None,
+    table: TableFile = None,
+    reading: Reading,
+) -> int:
+    """List every step of the value as the budget rises from 0.
+
+    \b
+    Example:
+      milp-interdict frontier example --source Harbour --target Airport --objective sd --budget 5
+    """
+    from milp_interdict.cli.output import Output
+    from milp_interdict.methods.watch import Watch
+    from milp_interdict.model.problem import pose
+    from milp_interdict.solving.budgets import frontier_of
+
+    output = Output(reading, as_json, plot, table)
+    problem = pose(reading.graph(), budget=budget, **question.keywords(reading))
+    with live_line():
+        steps = frontier_of(problem, search.method, Watch.started(search.time_limit), search.threads)
+    return output.frontier(problem, steps)
+
+
+def cheapest(
+    question: Question,
+    search: Search,
+    *,
+    value: Annotated[
+        str | None, option("VALUE", "The value to force; without it, separate source from target.")
+    ] = None,
+    as_json: Json = False,
+    plot: Plot = None,
+    table: TableFile = None,
+    reading: Reading,
+) -> int:
+    """Find the cheapest strategy that forces a value, or leaves no path.
+
+    \b
+    Example:
+      milp-interdict cheapest example --source Harbour --target Airport --objective sd --value 45m
+    """
+    from milp_interdict.cli.output import Output
+    from milp_interdict.solving import budgets
+
+    output, graph = Output(reading, as_json, plot, table), reading.graph()
+    with live_line():
+        result = budgets.cheapest(graph, value=value, **question.keywords(reading), **vars(search))
+    return output.answer(result)
+
+
+def verify(
+    reading: Reading,
+    result: Annotated[Path, typer.Argument(metavar="RESULT.json", help="What --json printed.")],
+    as_json: Json = False,
+) -> int:
+    """Recheck a saved result in exact arithmetic, with no solver.
+
+    The file is read as it was for the result, unless options say otherwise. Exits with 1 if a claim fails.
+
+    \b
+    Example:
+      milp-interdict verify arcs.csv result.json
+    """
+    from milp_interdict import verification
+    from milp_interdict.model.errors import printable
+
+    saved = verification.load(result)
+    options = saved["input"].get("options", {})
+    if not isinstance(options, dict):
+        raise InputError(f"{result} does not say how its input was read")
+    verdict = verification.verify(reading.graph(options), saved)
+    print(
+        json.dumps({"format_version": 1, "kind": "verify", **vars(verdict)})
+        if as_json
+        else printable(verdict.message)
+    )
+    return 0 if verdict.ok else FAILED_CHECK
+
+
+def info(
+    reading: Reading,
+    source: Annotated[
+        str | None, option("NODE", "With --target: the terminals for the extension-parallel test.")
+    ] = None,
+    target: Annotated[str | None, option("NODE", "See --source.")] = None,
+    as_json: Json = False,
+) -> int:
+    """Say how a file was read, and whether its graph is extension-parallel.
+
+    \b
+    Example:
+      milp-interdict info example
+    """
+    from milp_interdict.cli.description import describe
+
+    if (source is None) != (target is None):
+        raise InputError("give both --source and --target, or neither")
+    print(describe(reading.graph(), source, target, as_json=as_json))
+    return 0

@@ -1,0 +1,46 @@
+"""Standard error: messages, and the live line during a long solve."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from milp_interdict.model.errors import printable
+
+FAILED_CHECK, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+def tell(message: str) -> None:
+    """Print one line on standard error."""
+    print(printable(message.replace("\n", " ")), file=sys.stderr)
+
+
+def announce_compiling() -> None:
+    """Say so if a kernel has to be compiled."""
+    from milp_interdict.paths.compiled import compilations
+
+    compilations.on_first = lambda: tell(
+        "compiling the search kernels; this happens once and takes some seconds"
+    )
+
+
+@contextmanager
+def live_line() -> Iterator[Callable[[str], None]]:
+    """Yield a function that sets a line which a terminal shows, with a running clock, until the block ends."""
+    announce_compiling()
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from rich.console import Console
+    from rich.live import Live
+    from rich.text import Text
+
+    began, lines = time.monotonic(), ["solving"]
+
+    def render() -> Text:
+        return Text(
+            f"{time.monotonic() - began:.0f} s  {lines[-1]}  (Ctrl-C stops with the best so far)", "dim"
+        )
+
+    with Live(console=Console(stderr=True), get_renderable=render, transient=True, redirect_stdout=False):
+        yield lines.append

@@ -1,0 +1,225 @@
+"""Runs a spec: locally or on Dask, resuming from the rows that are already saved."""
+
+import json
+import os
+import platform
+import queue
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import replace
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import psutil
+
+from milp_interdict.io.atomic import replacing
+from milp_interdict.model.errors import InputError, InputWarning
+from milp_interdict.model.numbers import whole
+from milp_interdict.study import supervisor
+from milp_interdict.study.report import write_report
+from milp_interdict.study.spec import Run, load_spec
+from milp_interdict.study.table import as_text, contradictions, load_rows, read_table, save_rows
+
+_PACKAGES = ("milp-interdict", "highspy", "pulp", "numba", "numpy", "pandas", "networkx")
+_CONNECT_SECONDS = 10
+
+Finished = Iterator[tuple[Run, dict[str, Any]]]
+
+
+class StudyFailed(RuntimeError):
+    """An answer did not verify, or two answers contradict each other. The table and report are still written."""
+
+
+def run_experiment(
+    spec: str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    quick: bool = False,
+    progress: bool = False,
+) -> pd.DataFrame:
+    """Carry out the runs of a spec that the folder `out` does not have yet, report, and return the table.
+
+    Parameters
+    ----------
+    jobs
+        How many local processes run at once. Timings are only comparable while each has a core to itself.
+    scheduler
+        The address of a Dask scheduler whose workers take the runs instead.
+    quick
+        Whether to run the spec's quick form.
+
+    Raises
+    ------
+    StudyFailed
+        If an answer is wrong.
+    """
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    study, folder = load_spec(Path(spec), quick=quick), Path(out)
+    whole(jobs, "jobs", 1)
+    for reason in study.skipped:
+        warnings.warn(reason, InputWarning, stacklevel=2)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write to {out}: {error.strerror}") from None
+    rows = _resumed(folder, {run.key for run in study.runs})
+    order, missing = [run.key for run in study.runs], [run for run in study.runs if run.key not in rows]
+    save_rows(rows.values(), folder / "table.csv")
+    about = {"title": study.title, "description": study.description, "quick": quick}
+    machines = _record(folder, about, keep=bool(rows))
+    finished = _locally(missing, jobs) if scheduler is None else _on_dask(missing, scheduler)
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with (
+        Progress(*columns, console=Console(stderr=True), disable=not progress, refresh_per_second=1) as bar,
+        closing(finished),
+    ):  # type: ignore[type-var]
+        task = bar.add_task("runs", total=len(order), completed=len(rows))
+        for run, measured in finished:
+            if (machine := measured.pop("machine", None)) and machine not in machines:
+                machines = _record(folder, about, keep=True, machine=machine)
+            rows[run.key] = as_text(_description(run) | measured)
+            save_rows((rows[key] for key in order if key in rows), folder / "table.csv")
+            bar.advance(task)
+    write_report(folder)
+    table = read_table(folder)
+    if faults := list(contradictions(table)):
+        raise StudyFailed("; ".join(faults))
+    return table
+
+
+def _resumed(folder: Path, wanted: set[str]) -> dict[str, dict[str, str]]:
+    """Return the saved rows that the spec still asks for. The others are set aside, never dropped."""
+    table, aside = folder / "table.csv", folder / "superseded.csv"
+    saved = {row["key"]: row for path in (aside, table) if path.exists() for row in load_rows(path)}
+    if stale := [row for key, row in saved.items() if key not in wanted]:
+        # Written with the wanted rows first, so that a kill between the two files loses none.
+        save_rows(saved.values(), aside)
+        save_rows((row for key, row in saved.items() if key in wanted), table)
+        save_rows(stale, aside)
+    return {key: row for key, row in saved.items() if key in wanted}
+
+
+def _description(run: Run) -> dict[str, Any]:
+    options = {name: value for name, value in run.options.items() if name != "threads"}
+    question = replace(
+        run,
+        block="",
+        task="",
+        method="",
+        variant="",
+        time_limit=0,
+        memory_limit_mb=None,
+        repeats=0,
+        options=options,
+    )
+    as_listed = all(
+        str(run.case.get(name, "")) == str(value)
+        for name, value in (*options.items(), ("budget", run.budget), ("objective", run.objective))
+    )
+    named = (
+        "block",
+        "instance",
+        "family",
+        "size",
+        "seed",
+        "objective",
+        "budget",
+        "task",
+        "variant",
+        "method",
+        "time_limit",
+        "key",
+    )
+    return {name: getattr(run, name) for name in named} | {
+        "problem": question.key,
+        "known_optimum": run.case.get("optimum") if as_listed else None,
+        "known_reachable": run.case.get("at_least") if as_listed else None,
+    }
+
+
+def _record(
+    folder: Path, about: dict[str, Any], *, keep: bool, machine: dict[str, Any] | None = None
+) -> list[dict[str, Any]]:
+    """Write study.json, with every machine that contributed a row, and return those machines."""
+    path = folder / "study.json"
+    machines: list[dict[str, Any]] = (
+        json.loads(path.read_text())["machines"] if keep and path.exists() else []
+    )
+    machines += [machine] if machine else []
+    with replacing(path) as scratch:
+        scratch.write_text(json.dumps({"format_version": 1, **about, "machines": machines}, indent=2) + "\n")
+    return machines
+
+
+def _attempt(run: Run) -> dict[str, Any]:
+    cpuinfo = Path("/proc/cpuinfo")
+    models = (
+        [
+            line.split(":")[1].strip()
+            for line in cpuinfo.read_text().splitlines()
+            if line.startswith("model name")
+        ]
+        if cpuinfo.exists()
+        else []
+    )
+    machine = {
+        "processor": models[0] if models else platform.processor() or platform.machine(),
+        "cores": os.cpu_count(),
+        "memory_gb": round(psutil.virtual_memory().total / 2**30),
+        "system": f"{platform.system()} {platform.machine()}",
+        "versions": {
+            "python": platform.python_version(),
+            **{name: metadata.version(name) for name in _PACKAGES},
+        },
+    }
+    return supervisor.execute(run) | {"machine": machine}
+
+
+def _locally(runs: list[Run], jobs: int) -> Finished:
+    waiting, done = runs[::-1], queue.SimpleQueue[tuple[Run, dict[str, Any]]]()
+
+    def work() -> None:
+        while True:
+            try:
+                run = waiting.pop()
+            except IndexError:
+                return
+            try:
+                done.put((run, _attempt(run)))
+            except Exception as error:
+                done.put((run, {"status": "crashed", "message": f"{type(error).__name__}: {error}"}))
+
+    for _ in range(min(jobs, len(runs))):
+        threading.Thread(target=work, daemon=True).start()  # a pool would make Ctrl-C wait for its runs
+    try:
+        yield from (done.get() for _ in runs)
+    finally:
+        waiting.clear()
+        supervisor.dismiss_workers()
+
+
+def _on_dask(runs: list[Run], address: str) -> Finished:
+    try:
+        from distributed import Client, KilledWorker, as_completed
+    except ImportError:
+        raise InputError("--scheduler needs Dask: install this package with its extra, [dask]") from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        # Dask gives a lost worker's runs to another, and only gives up on one that outlives several.
+        futures = {client.submit(_attempt, run, pure=False): run for run in runs}
+        for future in as_completed(futures, loop=client.loop):
+            try:
+                yield futures[future], future.result()
+            except KilledWorker as error:
+                yield futures[future], {"status": "crashed", "message": str(error)}

@@ -1,0 +1,72 @@
+"""The generators and reductions under the names that specs use."""
+
+import inspect
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+import pandas as pd
+
+from milp_interdict.model.errors import InputError
+from milp_interdict.study import generators
+
+
+class Generated(NamedTuple):
+    """A reduction's table, and the budget that belongs to it."""
+
+    table: pd.DataFrame
+    budget: int
+
+
+def max2sat(
+    variables: int, *, seed: int = 0, clauses_per_variable: int = 5, side: str = "yes", variant: str = "plain"
+) -> Generated:
+    """Reduce a random formula with δ at its optimum (``yes``) or one above it (``no``)."""
+    from milp_interdict.theory import Formula, reduce_max2sat
+
+    formula = Formula.random(variables, clauses_per_variable * variables, seed)
+    reduction = reduce_max2sat(
+        formula, _optimum(variables, len(formula.clauses), seed) + _is_no(side), variant
+    )
+    return Generated(reduction.table, reduction.budget)
+
+
+def node_cover(nodes: int, *, seed: int = 0, edges_per_node: int = 3, side: str = "yes") -> Generated:
+    """Reduce a random graph with the size of its smallest cover (``yes``) or one less (``no``)."""
+    import networkx as nx
+
+    from milp_interdict.theory import oracles, reduce_node_cover
+
+    network = nx.gnm_random_graph(nodes, edges_per_node * nodes, seed)
+    reduction = reduce_node_cover(network, oracles.smallest_cover(network) - _is_no(side))
+    return Generated(reduction.table, reduction.budget)
+
+
+FAMILIES: dict[str, Callable[..., pd.DataFrame | Generated]] = {
+    "random": generators.random_temporal,
+    "timetable": generators.timetable,
+    "layered-grid": generators.layered_grid,
+    "road-grid": generators.road_grid,
+    "extension-parallel": generators.extension_parallel,
+    "max2sat": max2sat,
+    "node-cover": node_cover,
+}
+WITH_OWN_BUDGET = ("max2sat", "node-cover")
+
+
+def parameters_of(family: str) -> list[str]:
+    """Return what a family takes beside its size and seed."""
+    return [name for name in list(inspect.signature(FAMILIES[family]).parameters)[1:] if name != "seed"]
+
+
+@cache
+def _optimum(variables: int, clauses: int, seed: int) -> int:
+    from milp_interdict.theory import Formula, oracles
+
+    return oracles.most_satisfiable(Formula.random(variables, clauses, seed))
+
+
+def _is_no(side: str) -> bool:
+    if side not in ("yes", "no"):
+        raise InputError(f"side must be yes or no, not {side!r}")
+    return side == "no"

@@ -1,0 +1,164 @@
+"""Seeded families of graphs. Each function returns a plain table whose terminals are ``s`` and ``t``."""
+
+import math
+import random
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from milp_interdict.io.limits import check_arcs
+from milp_interdict.model.arrays import Array
+from milp_interdict.model.numbers import whole
+
+_ARCS_PER_STATION = 500
+_STOPS_PER_LINE = 25
+_FIRST_DEPARTURE, _LAST_DEPARTURE = 5 * 3600, 23 * 3600
+
+
+def random_temporal(
+    arcs: int, *, seed: int = 0, horizon: int = 1000, max_duration: int = 20, max_cost: int = 5
+) -> pd.DataFrame:
+    """Return arcs between uniformly drawn pairs of about 2√arcs nodes, with uniform times and costs."""
+    rng, nodes = _start(arcs, seed), max(3, round(2 * math.sqrt(arcs)))
+    tail = rng.integers(nodes, size=arcs)
+    head = (tail + rng.integers(1, nodes, size=arcs)) % nodes
+    return _table(
+        tail,
+        head,
+        int(tail[0]),
+        int(head[-1] if head[-1] != tail[0] else head[0]),
+        start=rng.integers(whole(horizon, "horizon", 1), size=arcs),
+        duration=rng.integers(1, whole(max_duration, "max_duration", 1) + 1, size=arcs),
+        cost=rng.integers(1, whole(max_cost, "max_cost", 1) + 1, size=arcs),
+    )
+
+
+def timetable(arcs: int, *, seed: int = 0) -> pd.DataFrame:
+    """Return a day, in seconds, of about this many hops on lines across a square city.
+
+    Every row and column of stations is served in both directions by lines of up to 25 stops, each with its
+    own headway. Trips are slower at the peaks, and a hop now and then takes half a minute more. The
+    terminals lie a quarter of the way in from opposite corners.
+    """
+    rng, side = _start(arcs, seed), max(3, round(math.sqrt(arcs / _ARCS_PER_STATION)))
+    lines = list(_lines(side))
+    frequency = rng.choice([2, 3, 4, 6], len(lines))
+    trips = np.maximum(
+        1, np.rint(frequency * arcs / (frequency @ [len(stops) - 1 for stops in lines]))
+    ).astype(int)
+    columns: dict[str, list[Array]] = {
+        name: [] for name in ("tail", "head", "start", "duration", "trip", "route")
+    }
+    for route, (stops, count, earlier) in enumerate(zip(lines, trips, np.cumsum(trips) - trips, strict=True)):
+        leaves = (
+            _FIRST_DEPARTURE
+            + (np.arange(count) + rng.random()) * (_LAST_DEPARTURE - _FIRST_DEPARTURE) / count
+        )
+        peak = 1 + 0.25 * np.maximum(*(np.exp(-(((leaves / 3600 - hour) / 1.5) ** 2)) for hour in (8, 17.5)))
+        half_minutes = np.rint(np.outer(peak, rng.integers(2, 7, len(stops) - 1))) + (
+            rng.random((count, len(stops) - 1)) < 0.1
+        )
+        duration = 30 * half_minutes.astype(np.int64)
+        start = 30 * (leaves // 30).astype(np.int64)[:, None] + np.cumsum(duration, axis=1) - duration
+        trip = np.arange(earlier, earlier + count, dtype=np.int32)[:, None]
+        for name, values in zip(
+            columns, (stops[:-1], stops[1:], start, duration, trip, np.int32(route)), strict=True
+        ):
+            columns[name].append(np.broadcast_to(values, start.shape).ravel())
+    joined = {name: np.concatenate(columns.pop(name)) for name in list(columns)}
+    near, far = side // 4, side - 1 - side // 4
+    return _table(joined.pop("tail"), joined.pop("head"), near * (side + 1), far * (side + 1), **joined)
+
+
+def layered_grid(side: int, *, seed: int = 0, max_length: int = 10, max_cost: int = 5) -> pd.DataFrame:
+    """Return a static grid in the style of Israeli and Wood (2002), crossed from left to right.
+
+    A node leads to its three neighbours in the next column and, except in the outer columns, up and down.
+    The arcs from s to the first column and from the last to t have length 0 and cannot be interdicted.
+    """
+    rng, node = _start(5 * whole(side, "side", 2) ** 2, seed), np.arange(side * side).reshape(side, side)
+    inner, s, t = node[:, 1:-1], side * side, side * side + 1
+    tail, head = _pairs(
+        (np.full(side, s), node[:, 0]),
+        (node[:, -1], np.full(side, t)),
+        (node[:, :-1], node[:, 1:]),
+        (node[1:, :-1], node[:-1, 1:]),
+        (node[:-1, :-1], node[1:, 1:]),
+        (inner[1:], inner[:-1]),
+        (inner[:-1], inner[1:]),
+    )
+    length = rng.integers(1, whole(max_length, "max_length", 1) + 1, size=len(tail))
+    cost = rng.integers(1, whole(max_cost, "max_cost", 1) + 1, size=len(tail)).astype(float)
+    length[: 2 * side], cost[: 2 * side] = 0, math.inf
+    return _table(tail, head, s, t, length=length, cost=cost)
+
+
+def road_grid(side: int, *, seed: int = 0) -> pd.DataFrame:
+    """Return a static two-way grid with lengths from 10 to 1000 and terminals about 1.1 sides apart."""
+    rng, node = _start(4 * whole(side, "side", 2) ** 2, seed), np.arange(side * side).reshape(side, side)
+    one, other = _pairs((node[:, :-1], node[:, 1:]), (node[:-1], node[1:]))
+    margin = int(0.22 * side)
+    length = rng.integers(10, 1001, size=2 * len(one))
+    tail, head = np.concatenate([one, other]), np.concatenate([other, one])
+    return _table(tail, head, node[margin, margin], node[-1 - margin, -1 - margin], length=length)
+
+
+def extension_parallel(arcs: int, *, seed: int = 0, max_cost: int = 5) -> pd.DataFrame:
+    """Return a random extension-parallel temporal graph, in shuffled rows, all of whose paths are temporal."""
+    numbers, rng, nodes = _start(arcs, seed), random.Random(seed), 2
+    rows: list[tuple[int, int, int, int]] = []
+    pending = [(0, 1, arcs, 0, 10_000)]  # terminals, arcs to use, and the times that those lie between
+    while pending:
+        tail, head, size, early, late = pending.pop()
+        piece = (late - early) // 8
+        if size == 1:
+            start = rng.randint(early, (early + late) // 2)
+            rows.append((tail, head, start, rng.randint(0, late - start)))
+        elif rng.random() < 0.6 or size > max(
+            arcs // 100, 8
+        ):  # parallel at the top, or one arc would cut everything
+            part = rng.randint(1, size - 1)
+            pending += [(tail, head, part, early, late), (tail, head, size - part, early, late)]
+        else:
+            sizes, middle = (
+                ((1, size - 1), early + piece) if rng.random() < 0.5 else ((size - 1, 1), late - piece)
+            )
+            pending += [(tail, nodes, sizes[0], early, middle), (nodes, head, sizes[1], middle, late)]
+            nodes += 1
+    tails, heads, starts, durations = numbers.permutation(np.array(rows)).T
+    cost = numbers.integers(1, whole(max_cost, "max_cost", 1) + 1, size=arcs)
+    return _table(tails, heads, 0, 1, start=starts, duration=durations, cost=cost)
+
+
+def _start(arcs: int, seed: int) -> np.random.Generator:
+    check_arcs(whole(arcs, "arcs", 1), "the graph")
+    return np.random.default_rng(whole(seed, "seed", 0))
+
+
+def _lines(side: int) -> Iterator[Array]:
+    """Yield each line's stations, once for each direction. The lines of a row end at staggered places."""
+    station = np.arange(side * side, dtype=np.int32).reshape(side, side)
+    for number, street in enumerate([*station, *station.T]):
+        hops = _STOPS_PER_LINE - 1
+        ends = sorted(
+            {0, side - 1, *(range(7 * number % hops, side, hops) if side > _STOPS_PER_LINE else ())}
+        )
+        for first, last in zip(ends, ends[1:], strict=False):
+            yield street[first : last + 1]
+            yield street[first : last + 1][::-1]
+
+
+def _pairs(*blocks: tuple[Array, Array]) -> tuple[Array, Array]:
+    tails, heads = zip(*blocks, strict=True)
+    return np.concatenate(tails, axis=None), np.concatenate(heads, axis=None)
+
+
+def _table(tail: Array, head: Array, source: int, target: int, **columns: Array) -> pd.DataFrame:
+    names = [f"v{node}" for node in range(max(tail.max(), head.max()) + 1)]
+    names[source], names[target] = "s", "t"
+    ends = {
+        end: pd.Categorical.from_codes(codes, pd.Index(names))
+        for end, codes in (("from", tail), ("to", head))
+    }
+    return pd.DataFrame(ends | columns, copy=False)

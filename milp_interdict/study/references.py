@@ -1,0 +1,84 @@
+"""Methods that exist to be compared against: the textbook model, the LP bound, and an outside yardstick."""
+
+import importlib.util
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from milp_interdict.methods import METHODS, Method
+from milp_interdict.methods.bounds import bound_by_packing
+from milp_interdict.methods.contest import Contest
+from milp_interdict.methods.cover.corridor import Corridor
+from milp_interdict.methods.cover.relaxation import Relaxation
+from milp_interdict.model.arrays import INF
+from milp_interdict.paths.network import Network
+from milp_interdict.paths.search import SINK, SOURCE
+
+YARDSTICK = "yardstick"
+
+
+def textbook(contest: Contest) -> None:
+    """Solve the dualised model as usually written: on the whole event graph, with one big M and no start."""
+    import pulp
+
+    from milp_interdict.methods.milp.solver import Solver
+
+    network, graph = contest.traveller, contest.problem.graph
+    assert isinstance(network, Network)
+    big_m = network.longer_than_any_path()
+    if graph.start is not None and graph.delay is None and graph.transit is None:
+        big_m = min(big_m, int((graph.start + graph.duration).max() - graph.start.min()) + 1)
+    items = network.useful_items(contest.cost, single_arcs=False)
+    problem = pulp.LpProblem("textbook", pulp.LpMaximize)
+    x = {item: problem.add_variable(f"x_{item}", 0, 1, pulp.LpInteger) for item in items.tolist()}
+    pi = [problem.add_variable(f"pi_{v}", 0, 0 if v == SOURCE else big_m) for v in range(network.nodes)]
+    problem += pi[SINK] + 0
+    problem += pulp.lpSum(int(contest.cost[item]) * x[item] for item in x) + pi[SOURCE] <= contest.budget
+    for u, v, length, item in np.stack(
+        [network.tail, network.head, network.length, network.item], axis=1
+    ).tolist():
+        if u != v:
+            problem += pi[v] - pi[u] <= length + big_m * x.get(item, 0)
+    solver = Solver(problem)
+    run = solver.run(contest.watch)
+    items = items[[x[item].name in solver.column for item in items.tolist()]]
+    for solution in run.solutions:
+        contest.offer(items[solution[[solver.column[x[item].name] for item in items.tolist()]] > 0.5])
+    if run.bound < big_m - 0.5:
+        contest.cap(max(math.floor(run.bound + 0.1), contest.length))
+
+
+def lp_bound(contest: Contest) -> None:
+    """Bisect for the least length that the covering LP alone proves unbeatable. It seeks no strategy."""
+    bound_by_packing(contest)
+    low = contest.length
+    while low < (high := min(contest.bound, INF - 1)):
+        corridor = Corridor(contest, high if contest.bound == INF else (low + high) // 2)
+        relaxation = Relaxation(corridor, contest.watch)
+        while (feasible := relaxation.solve()) and (
+            routes := corridor.uncovered(relaxation.x, 200, creep=1e-7)
+        ):
+            relaxation.add_routes(routes)
+        if feasible:
+            low = corridor.limit + 1
+        elif packing := relaxation.packing():
+            contest.cap_by(packing)
+        else:
+            contest.cap(corridor.limit)
+
+
+REFERENCES = {
+    "textbook": Method("textbook", textbook, METHODS["milp"].objection),
+    "lp-bound": Method("lp-bound", lp_bound, bundles=True),
+}
+
+
+def yardstick(folder: Path) -> Any:
+    """Import the baselines.py that lies beside a table of cases."""
+    spec = importlib.util.spec_from_file_location("baselines", folder / "baselines.py")
+    assert spec is not None and spec.loader is not None
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module

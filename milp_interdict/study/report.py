@@ -1,0 +1,178 @@
+"""A study's report in Markdown, made from its table alone."""
+
+import json
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from milp_interdict.io.atomic import replacing
+from milp_interdict.study import charts
+from milp_interdict.study.families import WITH_OWN_BUDGET
+from milp_interdict.study.table import contradictions, read_table
+
+_FINISHED = ("optimal", "done")
+
+
+def write_report(folder: str | os.PathLike[str]) -> Path:
+    """Write report.md and its plots beside the folder's table.csv, and return the report's path."""
+    folder = Path(folder)
+    table, about_file = read_table(folder), folder / "study.json"
+    about = json.loads(about_file.read_text()) if about_file.exists() else {}
+    parts = [
+        f"# {_escaped(about.get('title', 'Study'))}{' (quick form)' if about.get('quick') else ''}",
+        about.get("description", ""),
+    ]
+    parts += [f"**Failed:** {_escaped(fault)}" for fault in contradictions(table)]
+    parts.append(_provenance(table, about.get("machines", [])))
+    for number, (name, rows) in enumerate(table.groupby("block", sort=False), 1):
+        parts += [
+            f"## {_escaped(name)}",
+            *_block(
+                rows, folder / f"{number:02}-{re.sub('[^a-z0-9]+', '-', str(name).lower()).strip('-')[:40]}"
+            ),
+        ]
+    with replacing(folder / "report.md") as scratch:
+        scratch.write_text("\n\n".join(filter(None, parts)) + "\n", encoding="utf-8")
+    return folder / "report.md"
+
+
+def _provenance(table: pd.DataFrame, machines: list[dict[str, Any]]) -> str:
+    verified = table["verified"].value_counts()
+    lines = [
+        f"{len(table)} runs, all in [table.csv](table.csv). {verified.get('certificate', 0)} answers were verified as optimal "
+        f"and {verified.get('feasible', 0)} more as feasible. Times are in seconds, without compiling, and include building "
+        "the graph from a DataFrame unless marked as a further query. An unproven answer is written *value..bound*."
+    ]
+    for machine in machines:
+        versions = ", ".join(f"{name} {version}" for name, version in machine["versions"].items())
+        lines.append(
+            f"{machine['processor']}, {machine['cores']} cores, {machine['memory_gb']} GB, {machine['system']}; {versions}."
+        )
+    return "\n\n".join(lines)
+
+
+def _block(rows: pd.DataFrame, stem: Path) -> Iterator[str]:
+    labels = [rows[name] for name in ("method", "variant") if rows[name].nunique() > 1] or [rows["method"]]
+    rows = rows.assign(
+        series=[" ".join(parts) for parts in zip(*labels, strict=True)],
+        total=rows["seconds"] + rows["build_seconds"].fillna(0),
+        finished=rows["status"].isin(_FINISHED),
+        # A refused run of a reduction never learns its budget, so that cannot be part of the case's name.
+        case=list(
+            zip(
+                rows["instance"],
+                rows["objective"],
+                rows["budget"].where(~rows["family"].isin(WITH_OWN_BUDGET), ""),
+                strict=True,
+            )
+        ),
+    ).drop_duplicates(["case", "series"])
+    series = list(rows["series"].unique())
+    if len(series) > 1:
+        yield _summary(rows, series)
+    if len(series) > 1 and rows["case"].nunique() > 3 and rows["finished"].any():
+        yield _picture(charts.performance_profile(rows), stem, "profile")
+    if rows["size"].nunique() > 1 and rows["finished"].any():
+        yield _growth(rows)
+        yield _picture(charts.scaling(rows), stem, "scaling")
+    if (rows["steps"] != "").any():
+        yield _picture(charts.frontiers(rows[rows["steps"] != ""]), stem, "frontiers")
+    cases = [{row.series: row for row in group.itertuples()} for _, group in rows.groupby("case", sort=False)]
+    yield _markdown(
+        ["instance", "objective", "budget", *series],
+        ([*next(iter(case.values())).case, *(_cell(case.get(name)) for name in series)] for case in cases),  # type: ignore[misc]
+    )
+
+
+def _summary(rows: pd.DataFrame, series: list[str]) -> str:
+    """Compare each series with the first, on the cases that both ran; a stopped run counts with its time."""
+    total, query = (rows.pivot(index="case", columns="series", values=name) for name in ("total", "seconds"))
+
+    def ratios(times: pd.DataFrame, name: str) -> str:
+        ratio = (total[series[0]] / times[name]).dropna()
+        return (
+            f"{np.exp(np.log(ratio).mean()):.3g} ({ratio.min():.3g} to {ratio.max():.3g})"
+            if len(ratio)
+            else ""
+        )
+
+    lines = []
+    for name in series:
+        own, times = rows[rows["series"] == name], total[name].dropna()
+        mean, slowest = (
+            (f"{np.exp(np.log(times).mean()):.3g}", f"{times.max():.3g}") if len(times) else ("", "")
+        )
+        proven = f"{own['finished'].sum()} of {(own['status'] != 'refused').sum()}"
+        lines.append(
+            [
+                name,
+                proven,
+                mean,
+                slowest,
+                ratios(total, name),
+                ratios(query, name) if name != series[0] else "",
+            ]
+        )
+    return _markdown(
+        [
+            "",
+            "proven",
+            "geometric mean",
+            "slowest",
+            f"times as fast as {series[0]} (range)",
+            "as a further query",
+        ],
+        lines,
+    )
+
+
+def _growth(rows: pd.DataFrame) -> str:
+    """Fit seconds = c * arcs ** k through the finished runs."""
+    lines = []
+    for (name, objective), own in rows[rows["finished"]].groupby(["series", "objective"], sort=False):
+        if own["size"].nunique() > 1:
+            by_size = own.groupby("size")[["arcs", "total"]].median()
+            exponent = np.polyfit(np.log(by_size["arcs"]), np.log(by_size["total"]), 1)[0]
+            span = f"{by_size['arcs'].iloc[0]:,.0f} to {by_size['arcs'].iloc[-1]:,.0f}"
+            lines.append(
+                [
+                    name,
+                    objective,
+                    span,
+                    f"{by_size['total'].iloc[-1] / by_size['total'].iloc[0]:.3g}",
+                    f"{exponent:.2f}",
+                ]
+            )
+    return _markdown(["", "objective", "arcs", "time grows by", "growth exponent"], lines) if lines else ""
+
+
+def _cell(row: Any) -> str:
+    if row is None or pd.isna(row.seconds):
+        return "" if row is None else str(row.status)
+    answer = row.value if row.finished else f"{row.value or '?'}..{row.bound or '?'}"
+    return f"{answer}{' in ' if answer else ''}{row.total:.3g} s, {row.peak_mb:.0f} MB"
+
+
+def _picture(figure: Any, stem: Path, kind: str) -> str:
+    path = stem.with_name(f"{stem.name}-{kind}.png")
+    with replacing(path) as scratch:
+        figure.savefig(scratch, dpi=90, metadata={"Software": None})
+    return f"![{kind}]({path.name})"
+
+
+def _markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [
+        [_escaped(cell) for cell in header],
+        ["---"] * len(header),
+        *([_escaped(cell) for cell in row] for row in rows),
+    ]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def _escaped(text: object) -> str:
+    return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", str(text))

@@ -1,0 +1,294 @@
+"""An experiment's TOML spec, checked and crossed into single runs."""
+
+import hashlib
+import inspect
+import json
+import os
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from functools import cache
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from milp_interdict.io import read
+from milp_interdict.io.options import Options
+from milp_interdict.io.reading import EXAMPLE
+from milp_interdict.io.text import file_bytes, utf8
+from milp_interdict.methods import METHODS
+from milp_interdict.model.errors import InputError, suggestion
+from milp_interdict.model.numbers import exact, not_negative
+from milp_interdict.model.problem import Objective
+from milp_interdict.study.families import FAMILIES, WITH_OWN_BUDGET, parameters_of
+from milp_interdict.study.references import REFERENCES, YARDSTICK
+
+SPEC_VERSION = 1
+DATA_VARIABLE = "MILP_INTERDICT_DATA"
+TASKS = ("solve", "frontier", "read", "command")
+
+_NUMBER = (int, float)
+_SETTINGS: dict[str, Any] = {"time_limit": _NUMBER, "memory_limit_mb": _NUMBER, "repeats": int, "task": str}
+_OPTIONS = ("max_wait", "after", "before", "remove", "costs", "threads")
+_TOP = {"format_version": int, "title": str, "description": str, "runs": list, **_SETTINGS}
+_LISTS: dict[str, Any] = {
+    "sizes": int,
+    "seeds": int,
+    "files": str,
+    "select": str,
+    "objectives": str,
+    "budgets": (*_NUMBER, str),
+    "methods": str,
+    "arguments": str,
+}
+_BLOCK = {
+    **dict.fromkeys(("name", "family", "cases"), str),
+    **dict.fromkeys(("source", "target"), (str, int)),
+    **dict.fromkeys(("parameters", "read", "options", "variants"), dict),
+    **dict.fromkeys(_LISTS, object),
+    "quick": (dict, bool),
+    **_SETTINGS,
+}
+
+
+@dataclass(frozen=True)
+class Run:
+    """Everything that one row of the table depends on."""
+
+    block: str
+    instance: str
+    task: str
+    time_limit: float
+    memory_limit_mb: float | None
+    repeats: int
+    method: str = "auto"
+    variant: str = ""
+    objective: str = ""
+    budget: Any = None
+    source: str | int = "s"
+    target: str | int = "t"
+    options: Mapping[str, Any] = field(default_factory=dict)
+    family: str = ""
+    size: int | None = None
+    seed: int | None = None
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    file: str = ""
+    read: Mapping[str, Any] = field(default_factory=dict)
+    arguments: tuple[str, ...] = ()
+    case: Mapping[str, str] = field(default_factory=dict)  # its row in a table of cases
+    content: str = ""  # a hash of the file, which identifies it wherever it lies
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self), default=str, sort_keys=True)
+
+    @property
+    def key(self) -> str:
+        return hashlib.sha256(replace(self, file="").to_json().encode()).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class Spec:
+    """A study's runs, and why any blocks were left out."""
+
+    title: str
+    description: str
+    runs: list[Run]
+    skipped: list[str]
+
+
+class _DataAbsent(Exception):
+    pass
+
+
+def load_spec(path: Path, *, quick: bool = False) -> Spec:
+    """Read a spec. With `quick`, each block's `quick` table overrides it, and ``quick = false`` drops it."""
+    try:
+        top = tomllib.loads(utf8(file_bytes(path), path.name, Options()).decode())
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path.name} is not valid TOML: {error}") from None
+    _check(top, _TOP, path.name)
+    if top.get("format_version", SPEC_VERSION) != SPEC_VERSION:
+        raise InputError(
+            f"{path.name} has format version {top['format_version']}; this release reads {SPEC_VERSION}"
+        )
+    if not top.get("runs"):
+        raise InputError(f"{path.name} has no [[runs]] block")
+    runs, skipped = {}, []
+    _content.cache_clear()
+    for number, block in enumerate(top["runs"], 1):
+        where = f"{path.name}, [[runs]] block {number}"
+        _check(block, _BLOCK, where)
+        brief = block.get("quick", True)
+        _check(brief if isinstance(brief, dict) else {}, _BLOCK, f"{where}, quick")
+        if quick and brief is False:
+            continue
+        defaults = {"name": block.get("family", f"block {number}")} | {
+            key: top[key] for key in _SETTINGS if key in top
+        }
+        try:
+            found = list(
+                _runs(defaults | block | (brief if quick and isinstance(brief, dict) else {}), path.parent)
+            )
+        except _DataAbsent as absent:
+            skipped.append(
+                f"skipped {(defaults | block)['name']!r}: {absent} not found; set {DATA_VARIABLE} to the data folder"
+            )
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from None
+        else:
+            runs |= {run.key: run for run in found}
+    return Spec(top.get("title", path.stem), top.get("description", "").strip(), list(runs.values()), skipped)
+
+
+def _check(table: object, kinds: Mapping[str, Any], where: str) -> None:
+    if not isinstance(table, dict):
+        raise InputError(f"{where} must be a table of keys and values")
+    for key, value in table.items():
+        if key not in kinds:
+            raise InputError(
+                f"{where}: unknown key {key!r}{suggestion(key, kinds) or '; the keys are ' + ', '.join(kinds)}"
+            )
+        kind, entries = (_LISTS[key], _listed(value)) if key in _LISTS else (kinds[key], [value])
+        if not entries or not all(isinstance(entry, kind) for entry in entries):
+            raise InputError(f"{where}: {key} cannot be {value!r}")
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _one_of(name: str, known: Any, what: str) -> str:
+    if name not in known:
+        raise InputError(
+            f"unknown {what} {name!r}{suggestion(name, known) or '; choose from ' + ', '.join(known)}"
+        )
+    return name
+
+
+def _runs(block: dict[str, Any], folder: Path) -> Iterator[Run]:
+    _check(block.get("options", {}), dict.fromkeys(_OPTIONS, object), "options")
+    _check(block.get("read", {}), dict.fromkeys(list(inspect.signature(read).parameters)[1:], object), "read")
+    for key in ("time_limit", "memory_limit_mb", "repeats"):
+        if not 0 < block.get(key, 1) < float("inf"):
+            raise InputError(f"{key} must be a positive number")
+    base = Run(
+        block["name"], "", _one_of(block.get("task", "solve"), TASKS, "task"), block.get("time_limit", 60),
+        block.get("memory_limit_mb"), block.get("repeats", 1),
+    )  # fmt: skip
+    methods = [
+        _one_of(name, ["auto", *METHODS, *REFERENCES, YARDSTICK], "method")
+        for name in _listed(block.get("methods", "auto"))
+    ]
+    if YARDSTICK in methods and "cases" not in block:
+        raise InputError("method yardstick needs a table of cases with a baselines.py beside it")
+    for instance in _instances(base, block, folder):
+        asks = instance.task in ("solve", "frontier")
+        for key, own in (
+            ("objectives", instance.objective),
+            ("budgets", instance.case or instance.family in WITH_OWN_BUDGET),
+        ):
+            if asks and key not in block and not own:
+                raise InputError(f"{key} is missing")
+        objectives = [Objective.named(name).value for name in _listed(block.get("objectives", []))] or [
+            instance.objective
+        ]
+        budgets = _listed(block.get("budgets", instance.budget))
+        for budget in budgets if "budgets" in block else ():
+            not_negative(exact(budget, "a budget"), "a budget")
+        for objective, budget, method, (variant, changes) in product(
+            objectives, budgets, methods, block.get("variants", {"": {}}).items()
+        ):
+            _check(
+                changes,
+                dict.fromkeys(_OPTIONS, object) | {"task": str, "time_limit": _NUMBER},
+                f"variant {variant!r}",
+            )
+            options = {
+                **instance.options,
+                **block.get("options", {}),
+                **{k: v for k, v in changes.items() if k in _OPTIONS},
+            }
+            yield replace(
+                instance, objective=objective, budget=budget, method=method, variant=variant, options=options,
+                task=_one_of(changes.get("task", instance.task), TASKS, "task"), time_limit=changes.get("time_limit", instance.time_limit),
+            )  # fmt: skip
+
+
+def _instances(base: Run, block: dict[str, Any], folder: Path) -> Iterator[Run]:
+    if sum(key in block for key in ("family", "files", "cases")) != 1:
+        raise InputError("give exactly one of family, files and cases")
+    if "family" in block:
+        family, parameters = _one_of(block["family"], FAMILIES, "family"), block.get("parameters", {})
+        _check(parameters, dict.fromkeys(parameters_of(family), object), f"parameters of {family}")
+        if "sizes" not in block:
+            raise InputError("sizes is missing")
+        for size, seed, *values in product(
+            _listed(block["sizes"]), _listed(block.get("seeds", 0)), *map(_listed, parameters.values())
+        ):
+            name = "-".join(map(str, [family, size, *values, f"seed{seed}"]))
+            chosen = dict(zip(parameters, values, strict=True))
+            yield replace(
+                base,
+                instance=name,
+                family=family,
+                size=size,
+                seed=seed,
+                parameters=chosen,
+                read=block.get("read", {}),
+            )
+    elif "files" in block:
+        terminals = {end: block[end] for end in ("source", "target") if end in block}
+        arguments = tuple(_listed(block.get("arguments", [])))
+        for name in _listed(block["files"]):
+            file = _located(name, folder)
+            yield replace(
+                base, instance=Path(name).name, file=str(file), content=_content(file), read=block.get("read", {}),
+                arguments=arguments, **terminals,
+            )  # fmt: skip
+    else:
+        yield from _cases(base, _located(block["cases"], folder), _listed(block.get("select", [])))
+
+
+def _cases(base: Run, path: Path, select: list[str]) -> Iterator[Run]:
+    """Yield the rows of a table of queries that match every word of some entry of `select`."""
+    table = pd.read_csv(path, dtype=str, keep_default_na=False)
+    if missing := {"name", "file", "source", "target", "objective", "budget"} - set(table):
+        raise InputError(f"{path.name} lacks the columns {', '.join(sorted(missing))}")
+    cases: list[dict[Any, str]] = table.to_dict("records")
+    matches = {
+        entry: [c for c in cases if set(entry.split()) <= {c["name"], c["objective"], c.get("tier")}]
+        for entry in select
+    }
+    for entry, found in matches.items():
+        if not found:
+            raise InputError(f"select: no case matches {entry!r}{suggestion(entry, table['name'])}")
+    for case in cases:
+        if not select or any(case in found for found in matches.values()):
+            file = _located(case["file"], path.parent)
+            yield replace(
+                base, instance=case["name"], file=str(file), content=_content(file), case=case, source=case["source"],
+                target=case["target"], objective=Objective.named(case["objective"]).value, budget=case["budget"],
+                options={key: case[key] for key in ("after", "before", "remove") if case.get(key)},
+            )  # fmt: skip
+
+
+def _located(name: str, folder: Path) -> Path:
+    """Resolve a path against the spec's folder, or one that starts with ``data:`` against the data folder."""
+    if name == "example":
+        return EXAMPLE
+    shared, relative = name.startswith("data:"), name.removeprefix("data:")
+    path = ((Path(os.environ.get(DATA_VARIABLE, "../shared")) if shared else folder) / relative).resolve()
+    if not path.exists():
+        raise _DataAbsent(relative) if shared else InputError(f"{name} does not exist beside the spec")
+    return path
+
+
+@cache
+def _content(path: Path) -> str:
+    digest = hashlib.sha256()
+    for file in sorted(part for part in path.rglob("*") if part.is_file()) if path.is_dir() else [path]:
+        with file.open("rb") as stream:
+            digest.update(hashlib.file_digest(stream, "sha256").digest())
+    return digest.hexdigest()

@@ -1,0 +1,95 @@
+"""A study's table on disk, and the checks across its rows."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from milp_interdict.io import delimited
+from milp_interdict.io.options import Options
+from milp_interdict.io.text import file_bytes, utf8
+from milp_interdict.io.writing import restored, write_table
+from milp_interdict.model.errors import InputError
+from milp_interdict.model.numbers import Exact, exact
+
+TABLE_VERSION = "1"
+COLUMNS = (
+    "block", "instance", "family", "size", "seed", "arcs", "objective", "budget", "task", "variant", "method", "used",
+    "status", "baseline", "value", "bound", "cost", "verified", "seconds", "build_seconds", "peak_mb", "time_limit",
+    "known_optimum", "known_reachable", "steps", "message", "problem", "key", "format_version",
+)  # fmt: skip
+_MEASURES = ("size", "seed", "arcs", "seconds", "build_seconds", "peak_mb", "time_limit")
+
+Row = Mapping[str, str]
+
+
+def load_rows(path: Path) -> list[dict[str, str]]:
+    """Return a saved table's rows as text."""
+    text = utf8(file_bytes(path), path.name, Options())
+    line, offset, content = next(delimited.first_lines(text, 1), (0, 0, ""))
+    delimiter = max(delimited.DELIMITERS, key=content.count)
+    names = delimited.split_line(content, delimiter)
+    if missing := [name for name in COLUMNS if name not in names]:
+        raise InputError(f"{path} is not an experiment's table: it has no column {missing[0]!r}")
+    cells = delimited.cells(text, offset, line + 1, delimiter, len(names), path.name)
+    rows = [
+        {name: str(restored(cell)) for name, cell in zip(names, row, strict=True)}
+        for row in cells.itertuples(index=False)
+    ]
+    if versions := {row["format_version"] for row in rows} - {TABLE_VERSION}:
+        raise InputError(f"{path} has format version {versions.pop()!r}; this release reads {TABLE_VERSION}")
+    return rows
+
+
+def save_rows(rows: Iterable[Row], path: Path) -> None:
+    """Replace the saved table in one step, so that a kill leaves the old one or the new."""
+    rows = list(rows)
+    columns = dict.fromkeys(
+        [*COLUMNS, *(name for row in rows for name in row)]
+    )  # keeps any that a user added
+    write_table(pd.DataFrame(rows, columns=list(columns), dtype="str"), path)
+
+
+def read_table(path: str | os.PathLike[str]) -> pd.DataFrame:
+    """Return a study's table.csv, or that in a folder. Sizes and measures are numbers; exact values stay text."""
+    file = Path(path) / "table.csv" if Path(path).is_dir() else Path(path)
+    rows = load_rows(file)
+    table = pd.DataFrame(rows, columns=list(rows[0] if rows else COLUMNS), dtype="str")
+    return table.assign(
+        **{name: pd.to_numeric(table[name].str.replace(",", "."), errors="coerce") for name in _MEASURES}
+    )
+
+
+def as_text(measured: Mapping[str, Any]) -> dict[str, str]:
+    """Return a row as it is saved."""
+    row = dict.fromkeys(COLUMNS, "") | {"format_version": TABLE_VERSION}
+    for name, value in measured.items():
+        rounded = isinstance(value, float) and name in _MEASURES
+        row[name] = "" if value is None else f"{value:.5g}" if rounded else " ".join(str(value).split())
+    return row
+
+
+def contradictions(table: pd.DataFrame) -> Iterator[str]:
+    """Yield each answer that failed verification, and each value that beats a bound on the same problem."""
+    for row in table[table["verified"] == "failed"].itertuples():
+        yield f"{row.instance}: the answer of {row.method} did not verify: {row.message}"
+    for _, rows in table[table["objective"] != ""].groupby("problem", sort=False):
+        sign = -1 if rows["objective"].iloc[0] == "ls" else 1
+        values, bounds = (
+            _claims(rows, sign, "value", "known_optimum", "known_reachable"),
+            _claims(rows, sign, "bound", "known_optimum"),
+        )
+        if values and bounds and max(values)[0] > min(bounds)[0]:
+            (value, finder), (bound, prover), first = max(values), min(bounds), rows.iloc[0]
+            yield (
+                f"{first['instance']} ({first['objective']}, budget {first['budget']}): "
+                f"{finder} reaches {sign * value}, but {prover} says that nothing beats {sign * bound}"
+            )
+
+
+def _claims(rows: pd.DataFrame, sign: int, own: str, *listed: str) -> list[tuple[Exact, str]]:
+    claims = [(text, method) for text, method in zip(rows[own], rows["method"], strict=True)]
+    claims += [(text, "the table of cases") for column in listed for text in rows[column]]
+    return [(sign * exact(text, own), who) for text, who in claims if text]

@@ -1,0 +1,61 @@
+"""The process in which runs take place. It reads one run a line and answers with lines of JSON."""
+
+import json
+import os
+import queue
+import sys
+import threading
+import warnings
+
+from milp_interdict.io import from_pandas
+from milp_interdict.model.errors import InputError, NotServed
+from milp_interdict.solving.single import solve
+from milp_interdict.study import generators
+from milp_interdict.study.measure import Row, measure, peak_mb
+from milp_interdict.study.spec import Run
+
+_SPENT_MB = 30  # a process whose peak rose by more would blur the next run's peak, and is replaced
+
+
+def serve() -> None:
+    """Answer runs until the input ends, or until one leaves too high a peak of memory behind."""
+    channel = os.fdopen(os.dup(sys.stdout.fileno()), "w", buffering=1)
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # whatever a library prints must not reach the channel
+    warnings.simplefilter("ignore")
+    requests: queue.Queue[str] = queue.Queue()
+    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    _warm_up()
+    fresh = peak_mb()
+    while True:
+        run = Run(**json.loads(requests.get()))
+        row: Row
+        try:
+            row = measure(run, lambda phase: print(json.dumps({"phase": phase}), file=channel))
+        except NotServed as error:
+            row = {"status": "refused", "message": str(error)}
+        except MemoryError:
+            row = {"status": "out_of_memory"}
+        except InputError as error:
+            row = {"status": "bad_input", "message": str(error)}
+        except Exception as error:
+            row = {"status": "crashed", "message": f"{type(error).__name__}: {error}"}
+        print(json.dumps({"row": row, "spent": peak_mb() > fresh + _SPENT_MB}, default=str), file=channel)
+
+
+def _listen(requests: "queue.Queue[str]") -> None:
+    for line in sys.stdin:
+        requests.put(line)
+    os._exit(0)  # the study is over or was killed, and a run under way would only be an orphan
+
+
+def _warm_up() -> None:
+    """Load the kernels and libraries, which no run's time should include."""
+    grid, timed = from_pandas(generators.layered_grid(6)), from_pandas(generators.extension_parallel(20))
+    for method in ("cover", "milp"):
+        solve(grid, "s", "t", "static", 20, method=method)
+    for method in ("cut", "paper"):
+        solve(timed, "s", "t", "ea", 2, method=method)
+
+
+if __name__ == "__main__":
+    serve()

@@ -1,0 +1,53 @@
+"""Runs the statements' checks on seeded random instances."""
+
+import random
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from milp_interdict.model.document import jsonable
+from milp_interdict.model.numbers import whole
+from milp_interdict.theory.statements import STATEMENTS, Statement
+
+DEFAULT_TRIALS = 100
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What was checked of one statement, on how many instances, and the instance that broke it, if any."""
+
+    statement: str
+    checked: str
+    instances: int
+    counterexample: dict[str, Any] | None = None
+
+    @property
+    def held(self) -> bool:
+        return self.counterexample is None
+
+
+def check_theorems(seed: int = 0, trials: int = DEFAULT_TRIALS) -> Iterator[Finding]:
+    """Yield a finding for each statement from Proposition 4 to Theorem 23.
+
+    The statements that need NP-hard solves get a fourth or a tenth of `trials`.
+    """
+    whole(trials, "trials", 1)
+    return (check(statement, seed, trials) for statement in STATEMENTS)
+
+
+def check(statement: Statement, seed: int, trials: int) -> Finding:
+    """Check one statement until an instance breaks it."""
+    rng, count = random.Random(f"{seed} {statement.name}"), -(-trials // statement.trials_per_instance)
+    for instance in range(1, count + 1):
+        case = statement.draw(rng)
+        if not statement.holds(case):
+            return Finding(statement.name, statement.checked, instance, _as_json(asdict(case)))
+    return Finding(statement.name, statement.checked, count)
+
+
+def _as_json(value: Any) -> Any:
+    if hasattr(value, "_asdict"):
+        value = value._asdict()
+    if isinstance(value, dict):
+        return {key: _as_json(entry) for key, entry in value.items()}
+    return [_as_json(entry) for entry in value] if isinstance(value, list | tuple) else jsonable(value)

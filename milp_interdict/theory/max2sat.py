@@ -1,0 +1,152 @@
+"""MAX-2-SAT as duration and traversal time interdiction (Theorem 12, Corollaries 13 and 14)."""
+
+import math
+import os
+import random
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+import pandas as pd
+
+from milp_interdict.io.dimacs import MAX_COUNT, read_clauses
+from milp_interdict.model.errors import InputError
+from milp_interdict.model.numbers import exact, whole
+from milp_interdict.theory.reduction import Reduction, Strategy, with_unit_costs
+
+VARIANTS = ("plain", "zero-traversal", "unit-costs", "positive-traversal")
+
+#: An arc inside the construction: its ends, its cost and its meaning.
+Link = tuple[str, str, float, str]
+
+
+@dataclass(frozen=True, init=False)
+class Formula:
+    """Clauses over the variables 1, 2, ...; the literal -2 is "not x2". A unit clause is kept as x or x."""
+
+    variables: int
+    clauses: tuple[tuple[int, int], ...]
+
+    def __init__(self, variables: int, clauses: Iterable[Sequence[int]]) -> None:
+        pairs = []
+        for clause in clauses:
+            literals = list(dict.fromkeys(clause))
+            if not 1 <= len(literals) <= 2 or not all(1 <= abs(literal) <= variables for literal in literals):
+                raise InputError(
+                    f"the clause {tuple(clause)} must have one or two literals from ±1 to ±{variables}"
+                )
+            pairs.append((int(literals[0]), int(literals[-1])))
+        if not pairs:
+            raise InputError("the formula has no clauses")
+        object.__setattr__(self, "variables", whole(variables, "variables", 1))
+        object.__setattr__(self, "clauses", tuple(pairs))
+
+    @classmethod
+    def read(cls, path: str | os.PathLike[str]) -> "Formula":
+        """Read DIMACS cnf or wcnf. A whole weight w repeats its clause w times."""
+        return cls(*read_clauses(Path(path)))
+
+    @classmethod
+    def random(cls, variables: int, clauses: int, seed: int = 0) -> "Formula":
+        """Draw clauses of two different variables with random signs."""
+        if max(whole(variables, "variables", 2), whole(clauses, "clauses", 1)) > MAX_COUNT:
+            raise InputError(f"a formula may have at most {MAX_COUNT:,} variables and clauses")
+        rng = random.Random(seed)
+        draws = (rng.sample(range(1, variables + 1), 2) for _ in range(clauses))
+        return cls(variables, ([variable * rng.choice((1, -1)) for variable in draw] for draw in draws))
+
+    def satisfied(self, assignment: Mapping[int, bool]) -> int:
+        """Return how many clauses the assignment satisfies."""
+        return sum(
+            any(assignment[abs(literal)] == (literal > 0) for literal in clause) for clause in self.clauses
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Max2SatReduction(Reduction):
+    """An instance whose optimum is at least 3 just when `formula` has an assignment that satisfies `delta`.
+
+    Otherwise the optimum is 2, or 2 + ε with positive traversal times; it can be less if `delta` exceeds
+    the number of clauses.
+    """
+
+    formula: Formula
+    delta: int
+
+    def assignment(self, strategy: Strategy) -> dict[int, bool]:
+        """Return the truth assignment that a strategy of value at least 3 stands for."""
+        meanings = self._meanings(strategy)
+        return {i: f"x{i} true" in meanings for i in range(1, self.formula.variables + 1)}
+
+
+def reduce_max2sat(
+    formula: Formula, delta: int, variant: str = "plain", *, epsilon: object = 0.5
+) -> Max2SatReduction:
+    """Build the instance that asks whether `delta` clauses can be satisfied.
+
+    Parameters
+    ----------
+    variant
+        ``plain``; ``zero-traversal``, which serves `sd` only; ``unit-costs``; or ``positive-traversal``,
+        which takes an `epsilon` between 0 and 1.
+    """
+    zeta, mu, eps = formula.variables, len(formula.clauses), exact(epsilon, "epsilon")
+    if variant not in VARIANTS:
+        raise InputError(f"variant must be one of {', '.join(VARIANTS)}, not {variant!r}")
+    if whole(delta, "delta", 0) > mu + 1:
+        raise InputError(f"delta is {delta}, but the formula has only {mu} clauses")
+    if not 0 < eps < 1:
+        raise InputError(f"epsilon must lie between 0 and 1, not {epsilon}")
+    budget, links = (mu + 1) * zeta + 2 * mu - delta, gadgets(formula)
+    entries: list[tuple[object, object]] = [
+        (1 - k, k - 1) for k in (1, 2, 3)
+    ]  # start and traversal time of s -> s_k
+    exits: list[tuple[object, object]] = [(0, 3 - k) for k in (1, 2, 3)]
+    inner: list[tuple[object, object]] = [(0, 0)] * len(links)
+    if variant == "zero-traversal":
+        entries, exits = [(1 - k, 0) for k in (1, 2, 3)], [(3 - k, 0) for k in (1, 2, 3)]
+    elif variant == "positive-traversal":
+        time = _node_times(formula, Fraction(eps))
+        inner = [(time[tail], time[head] - time[tail]) for tail, head, _, _ in links]
+        entries = [(start, -eps / 2 - start) for start in (-eps, -1, -2)]
+        exits = [(0, 2), (0, 1), (0, eps)]
+    rows = [("s", f"s{k}", *times, math.inf, "") for k, times in enumerate(entries, 1)]
+    rows += [
+        (tail, head, *times, cost, meaning)
+        for (tail, head, cost, meaning), times in zip(links, inner, strict=True)
+    ]
+    rows += [(f"t{k}", "t", *times, math.inf, "") for k, times in enumerate(exits, 1)]
+    table = pd.DataFrame(rows, columns=["from", "to", "start", "duration", "cost", "meaning"])
+    return Max2SatReduction(
+        with_unit_costs(table, budget) if variant == "unit-costs" else table, budget, formula, delta
+    )
+
+
+def gadgets(formula: Formula) -> list[Link]:
+    """Return the arcs of G − {s, t}, as in Figure 1."""
+    heavy, links = len(formula.clauses) + 1, list[Link]()
+
+    def join(*pairs: tuple[str, str]) -> None:
+        links.extend((tail, head, math.inf, "") for tail, head in pairs)
+
+    for i in range(1, formula.variables + 1):
+        u1, u2, u3, u4 = (f"u{i}_{a}" for a in (1, 2, 3, 4))
+        links += [(u1, u2, heavy, f"x{i} true"), (u3, u4, heavy, f"x{i} false")]
+        join((u2, u3), ("s1", u1), (u4, "t1"), ("s2", u1), ("s2", u3))
+    for j, clause in enumerate(formula.clauses, 1):
+        v1, v2, v3, v4 = (f"v{j}_{b}" for b in (1, 2, 3, 4))
+        first, second = (f"u{abs(literal)}_{2 if literal > 0 else 4}" for literal in clause)
+        links += [(v1, v2, 1, f"c{j} first"), (v3, v4, 1, f"c{j} second")]
+        join((v2, v3), (first, v1), (second, v3), (v2, "t2"), (v4, "t2"), ("s3", v1), (v4, "t3"))
+    return links
+
+
+def _node_times(formula: Formula, eps: Fraction) -> dict[str, Fraction]:
+    """Spread the nodes over [−ε/2, 0] in a topological order σ, with all s_k first and all t_k last."""
+    gadget_nodes = [f"u{i}_{a}" for i in range(1, formula.variables + 1) for a in (1, 2, 3, 4)]
+    gadget_nodes += [f"v{j}_{b}" for j in range(1, len(formula.clauses) + 1) for b in (1, 2, 3, 4)]
+    n = len(gadget_nodes) + 8
+    sigma = {node: place for place, node in enumerate(gadget_nodes, 4)}
+    sigma |= {f"s{k}": 1 for k in (1, 2, 3)} | {f"t{k}": n - 2 for k in (1, 2, 3)}
+    return {node: -eps / (2 * (n - 3)) * (n - 2 - place) for node, place in sigma.items()}

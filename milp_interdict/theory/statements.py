@@ -1,0 +1,315 @@
+"""Each numbered statement as a check on one instance. A check returns whether the statement held."""
+
+import math
+import random
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import partial
+from itertools import product
+from typing import Any, NamedTuple
+
+import networkx as nx
+
+from milp_interdict.methods.paper import algorithms, constructions
+from milp_interdict.methods.paper.constructions import Arc
+from milp_interdict.solving.single import evaluate, solve
+from milp_interdict.theory import oracles, samples
+from milp_interdict.theory.decomposition import decompose
+from milp_interdict.theory.max2sat import reduce_max2sat
+from milp_interdict.theory.node_cover import reduce_node_cover
+from milp_interdict.theory.samples import Covering, Satisfiability, Temporal
+
+
+class Statement(NamedTuple):
+    """A statement, what is checked of it, how instances are drawn, and how many trials make one instance."""
+
+    name: str
+    checked: str
+    draw: Callable[[random.Random], Any]
+    holds: Callable[[Any], bool]
+    trials_per_instance: int = 1
+
+
+def _separable(arcs: list[Arc], case: Temporal) -> bool:
+    return oracles.optimum(arcs, "s", "t", "ea", case.budget, case.delta) == math.inf
+
+
+def proposition_4(case: Temporal) -> bool:
+    best, starts = case.optimum("ls"), {arc.start for arc in case.arcs if arc.tail == "s"}
+    return all(
+        _separable(constructions.without_early_starts(case.arcs, "s", tau), case) == (best <= tau)
+        for tau in starts
+    )
+
+
+def separation_in_expansion(case: Temporal) -> bool:
+    delta = None if case.delta == math.inf else lambda _: case.delta
+    return (algorithms.separate(case.arcs, "s", "t", case.budget, delta) is not None) == _separable(
+        case.arcs, case
+    )
+
+
+def solved_by(methods: Sequence[str], objectives: Sequence[str], case: Temporal) -> bool:
+    for objective in objectives:
+        graph, best = case.graph(static=objective == "static"), case.optimum(objective)
+        max_wait = None if case.delta == math.inf else case.delta
+        if any(
+            solve(graph, "s", "t", objective, case.budget, method=m, max_wait=max_wait).value != best
+            for m in methods
+        ):
+            return False
+    return True
+
+
+def proposition_7(case: Temporal) -> bool:
+    associated, _ = constructions.reversed_in_time(case.arcs)
+    # Associated strategies remove associated paths, so comparing the paths covers every S.
+    sequences = [ids for size in (1, 2, 3) for ids in product(range(len(case.arcs)), repeat=size)]
+    sequences += [tuple(arc.id for arc in path) for path in oracles.paths(case.arcs, "s", "t")]
+    sequences += [tuple(arc.id for arc in path[::-1]) for path in oracles.paths(associated, "t", "s")]
+    return all(
+        oracles.is_path([case.arcs[id] for id in ids], "s", "t")
+        == oracles.is_path([associated[id] for id in ids[::-1]], "t", "s")
+        for ids in sequences
+    )
+
+
+def _associated_values(case: Temporal) -> tuple[list[float], list[float], int]:
+    associated, phi = constructions.reversed_in_time(case.arcs)
+    forward, backward = oracles.paths(case.arcs, "s", "t"), oracles.paths(associated, "t", "s")
+    every = list(oracles.strategies(case.arcs, case.budget))
+    return (
+        [oracles.value(forward, "ea", s) for s in every],
+        [oracles.value(backward, "ls", s) for s in every],
+        phi,
+    )
+
+
+def corollary_8(case: Temporal) -> bool:
+    arrivals, starts, phi = _associated_values(case)
+    return starts == [phi - arrival for arrival in arrivals]
+
+
+def corollary_9(case: Temporal) -> bool:
+    arrivals, starts, _ = _associated_values(case)
+    return [arrival == max(arrivals) for arrival in arrivals] == [start == min(starts) for start in starts]
+
+
+def lemma_11(case: Satisfiability) -> bool:
+    reduction, rng = reduce_max2sat(case.formula, case.optimum), random.Random(case.seed)
+    table = reduction.table
+    removable = table.index[table["cost"] < math.inf].tolist()
+    best = set(solve(reduction.graph, "s", "t", "sd", reduction.budget).items)
+    # The best strategy and its near misses are where the two sides of the lemma meet.
+    for strategy in [best, *(best - {arc} | {rng.choice(removable)} for arc in sorted(best))]:
+        static: nx.DiGraph[str] = nx.DiGraph()
+        static.add_nodes_from(reduction.graph.nodes)
+        static.add_edges_from(table.drop(index=list(strategy))[["from", "to"]].itertuples(index=False))
+        separated = not any(nx.has_path(static, f"s{k}", f"t{k}") for k in (1, 2, 3))
+        if (evaluate(reduction.graph, "s", "t", "sd", strategy).value >= 3) != separated:
+            return False
+    return True
+
+
+def gap(
+    variants: Sequence[str], methods: Sequence[str], case: Satisfiability, *, restless: bool = False
+) -> bool:
+    rng = random.Random(case.seed)
+    epsilon, max_wait = Fraction(rng.randint(1, 9), 10), rng.choice((0, 0, 1)) if restless else None
+    for variant in variants:
+        yes, no = (
+            reduce_max2sat(case.formula, case.optimum + extra, variant, epsilon=epsilon) for extra in (0, 1)
+        )
+        positive = variant == "positive-traversal"
+        if positive and not (yes.graph.duration > 0).all():
+            return False
+        if not nx.is_directed_acyclic_graph(
+            nx.DiGraph(set(zip(yes.graph.tail.tolist(), yes.graph.head.tolist(), strict=True)))
+        ):
+            return False
+        for objective, method in product(("sd",) if variant == "zero-traversal" else ("sd", "st"), methods):
+            above, below = (
+                solve(r.graph, "s", "t", objective, r.budget, method=method, max_wait=max_wait)
+                for r in (yes, no)
+            )
+            if above.value < 3 or below.exact_value != 2 + positive * epsilon:
+                return False
+            if case.formula.satisfied(yes.assignment(above)) != case.optimum:
+                return False
+    return True
+
+
+def lemma_15(case: Temporal) -> bool:
+    found = decompose(case.graph(), "s", "t")
+    if found is None:
+        return False
+    every = sorted([arc.id for arc in path] for path in oracles.paths(case.arcs, "s", "t", timed=False))
+    ours = {r: found.path(r) for r in found.representatives}
+    return all(
+        sorted(paths.values()) == every and all(paths.keys() & set(path) == {r} for r, path in paths.items())
+        for paths in (algorithms.unique_paths(found.tree), ours)
+    )
+
+
+def proposition_16(case: Temporal) -> bool:
+    found = decompose(case.graph(), "s", "t")
+    if found is None:
+        return False
+    duration_of = {
+        r: algorithms.path_value([case.arcs[id] for id in found.path(r)], "sd") for r in found.representatives
+    }
+    best, levels = (
+        case.optimum("sd"),
+        {oracles.measure(path, "sd") for path in oracles.paths(case.arcs, "s", "t")},
+    )
+    return all(
+        _separable(algorithms.without_long_paths(case.arcs, duration_of, k), case) == (best >= k)
+        for k in levels
+    )
+
+
+def theorem_18(case: Covering) -> bool:
+    for unit_costs, size in product((False, True), (case.smallest, case.smallest - 1)):
+        reduction = reduce_node_cover(case.network(), size, unit_costs=unit_costs)
+        result = solve(reduction.graph, "s", "t", "ea", reduction.budget)
+        cover = set(reduction.cover(result))
+        if (result.value == math.inf) != (size == case.smallest):
+            return False
+        if size == case.smallest and (len(cover) > size or not all(cover & set(edge) for edge in case.edges)):
+            return False
+    return True
+
+
+def observation_19(case: Temporal) -> bool:
+    for dropped in range(len(case.arcs)):  # thinner and thinner, so that both answers occur
+        arcs = case.arcs[dropped:]
+        expanded = constructions.restless_time_expanded(arcs, "s", "t", case.budget, lambda _: case.delta)
+        if nx.has_path(*expanded) != bool(oracles.paths(arcs, "s", "t", case.delta)):
+            return False
+    return True
+
+
+_restless = partial(samples.temporal, restless=True)
+_BY_CUTS, _BY_TREES, _BOTH = ("paper", "cut"), ("paper", "extension-parallel"), ("milp", "cover")
+_EQUIVALENCE = "the reduction's equivalence, not hardness itself: "
+
+STATEMENTS = (
+    Statement(
+        "Proposition 4",
+        "for every k, G^{LS,k} is separable iff the optimum is at most τ_k, both by enumeration",
+        samples.temporal,
+        proposition_4,
+    ),
+    Statement(
+        "Observation 5",
+        "a minimum cut in H^te is affordable iff enumeration separates H",
+        samples.temporal,
+        separation_in_expansion,
+    ),
+    Statement(
+        "Theorem 6",
+        "the literal algorithm and method cut match enumeration for ls",
+        samples.temporal,
+        partial(solved_by, _BY_CUTS, ["ls"]),
+    ),
+    Statement(
+        "Proposition 7",
+        "every path, and every sequence of up to three arcs, is a path iff its associate is",
+        samples.temporal,
+        proposition_7,
+    ),
+    Statement("Corollary 8", "every strategy's associate has the value Φ − v", samples.temporal, corollary_8),
+    Statement(
+        "Corollary 9",
+        "the optimal strategies are just the associates of the optimal ones",
+        samples.temporal,
+        corollary_9,
+    ),
+    Statement(
+        "Theorem 10",
+        "the literal algorithm and method cut match enumeration for ea",
+        samples.temporal,
+        partial(solved_by, _BY_CUTS, ["ea"]),
+    ),
+    Statement(
+        "Lemma 11",
+        "an optimal strategy and its neighbours reach 3 iff they separate the three pairs",
+        samples.satisfiability,
+        lemma_11,
+        4,
+    ),
+    Statement(
+        "Theorem 12",
+        _EQUIVALENCE + "MAX-2-SAT by enumeration against the plain, zero-traversal and unit-cost instances",
+        samples.satisfiability,
+        partial(gap, ["plain", "zero-traversal", "unit-costs"], ["cover"]),
+        10,
+    ),
+    Statement(
+        "Corollary 13",
+        "the 3/2 gap: δ = optimum gives at least 3, δ + 1 exactly 2, for sd and st, by milp and by cover",
+        samples.satisfiability,
+        partial(gap, ["plain"], _BOTH),
+        10,
+    ),
+    Statement(
+        "Corollary 14",
+        "the 3/(2+ε) gap with positive traversal times: at least 3 against exactly 2 + ε, likewise",
+        samples.satisfiability,
+        partial(gap, ["positive-traversal"], _BOTH),
+        10,
+    ),
+    Statement(
+        "Lemma 15",
+        "R̄ and its paths, by the proof's algorithm and by ours, against a list of all paths",
+        samples.extension_parallel,
+        lemma_15,
+    ),
+    Statement(
+        "Proposition 16",
+        "for every k, G^{SD,k} is separable iff the optimum is at least dura_k, both by enumeration",
+        samples.extension_parallel,
+        proposition_16,
+    ),
+    Statement(
+        "Theorem 17",
+        "the literal algorithm and method extension-parallel match enumeration for sd, st and static",
+        samples.extension_parallel,
+        partial(solved_by, _BY_TREES, ["sd", "st", "static"]),
+    ),
+    Statement(
+        "Theorem 18",
+        _EQUIVALENCE + "a smallest node cover from NetworkX separates, one node fewer does not",
+        samples.covering,
+        theorem_18,
+        4,
+    ),
+    Statement(
+        "Observation 19", "H^te has a path iff enumeration finds a Δ-restless one", _restless, observation_19
+    ),
+    Statement(
+        "Observation 20",
+        "a minimum cut in H^te is affordable iff enumeration blocks all Δ-restless paths",
+        _restless,
+        separation_in_expansion,
+    ),
+    Statement(
+        "Theorem 21",
+        "the literal algorithm and method cut match enumeration for ls and ea under waiting limits",
+        _restless,
+        partial(solved_by, _BY_CUTS, ["ls", "ea"]),
+    ),
+    Statement(
+        "Theorem 22",
+        _EQUIVALENCE + "as for Theorem 12, under waiting limits",
+        samples.satisfiability,
+        partial(gap, ["plain"], ["cover"], restless=True),
+        10,
+    ),
+    Statement(
+        "Theorem 23",
+        "as for Theorem 17, for sd and st under waiting limits",
+        partial(samples.extension_parallel, restless=True),
+        partial(solved_by, _BY_TREES, ["sd", "st"]),
+    ),
+)
