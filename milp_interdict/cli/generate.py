@@ -50,11 +50,18 @@ def random(
 
 
 @app.command()
-def timetable(arcs: Arcs = 10_000, seed: Seed = 0, out: Out = None) -> None:
+def timetable(
+    arcs: Arcs = 10_000,
+    seed: Seed = 0,
+    jitter: Annotated[
+        float, typer.Option(min=0, max=1, metavar="P", help="The share of hops that take 30 s more.")
+    ] = 0,
+    out: Out = None,
+) -> None:
     """A day of lines with headways across a square city."""
     from milp_interdict.study import generators
 
-    _put(generators.timetable(arcs, seed=seed), out)
+    _put(generators.timetable(arcs, seed=seed, jitter=jitter), out)
 
 
 @app.command()

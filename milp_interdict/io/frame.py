@@ -111,26 +111,22 @@ def _roles(table: pd.DataFrame, options: Options) -> dict[str, Hashable]:
 
 def _ends(tails: pd.Series, heads: pd.Series, where: Where) -> tuple[Ids, Ids, pd.Index]:
     """Number the nodes. Names that differ only in type, as 7 and "7" do after `read_csv`, are one node."""
-    codes, names = [], []
+    number: dict[Hashable, int] = {}
+    ends = []
     for role, cells in (("from", tails), ("to", heads)):
         try:
-            code, distinct = pd.factorize(cells)
+            codes, distinct = cells.array.factorize()
         except (TypeError, NotImplementedError):
             raise InputError(f"the column {role!r} must hold one name a row") from None
-        if isinstance(distinct, pd.CategoricalIndex):
-            distinct = distinct.astype(distinct.categories.dtype)
-        missing = np.append(distinct.isin([""]), True)
-        if missing[:-1].any() or code.min(initial=0) < 0:
-            raise InputError(f"{where(int(missing[code].argmax()))}: the {role} node is missing")
-        codes.append(code)
-        names.append(distinct.to_series())
-    both = pd.concat(names if names[0].dtype == names[1].dtype else [part.astype(object) for part in names])
-    merged, nodes = pd.factorize(both)
-    if nodes.dtype == object and (spellings := nodes.map(str)).has_duplicates:
-        respelled, nodes = pd.factorize(spellings)
-        merged = respelled[merged]
-    merged = merged.astype(np.int32)
-    return merged.take(codes[0]), merged[len(names[0]) :].take(codes[1]), nodes
+        numbers = [-1 if name == "" else number.setdefault(name, len(number)) for name in distinct.tolist()]
+        ends.append(np.array([*numbers, -1], np.int32).take(codes))
+        if ends[-1].min(initial=0) < 0:
+            raise InputError(f"{where(int(ends[-1].argmin()))}: the {role} node is missing")
+    names = list(number)
+    if len(set(map(type, names))) > 1 and len(set(spellings := list(map(str, names)))) < len(names):
+        merged, nodes = pd.factorize(pd.Index(spellings))
+        return merged.astype(np.int32)[ends[0]], merged.astype(np.int32)[ends[1]], nodes
+    return ends[0], ends[1], pd.Index(names, dtype=object, tupleize_cols=False)
 
 
 def _typed(cells: pd.Series, *, measure: bool) -> pd.Series:

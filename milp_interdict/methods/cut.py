@@ -37,10 +37,10 @@ def run(contest: Contest) -> None:
     gates = int(np.searchsorted(lengths, reached))
     # Every arc of a minimum cut carries flow that passes no other, so none can be put back.
     contest.offer(flow.cut(gates), minimal=True)
-    if done and flow.total > contest.budget:
-        contest.cap(reached, flow.paths() or None)
     if contest.on_strategy is not None:
         ends = np.flatnonzero(lengths[:gates] < lengths[1 : gates + 1])
         for end in ends[:-1][np.diff(flow.total_after[ends]) > 0]:
             contest.watch.check()
             contest.offer(flow.cut(end + 1), minimal=True)
+    if done and flow.total > contest.budget:
+        contest.cap(reached, flow.paths() or None)

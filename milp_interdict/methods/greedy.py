@@ -2,7 +2,7 @@
 
 from milp_interdict.methods.bounds import open_quickly
 from milp_interdict.methods.contest import Contest
-from milp_interdict.methods.cover.local_search import climb
+from milp_interdict.methods.cover.climbing import climb
 
 _PATIENCE = 10
 

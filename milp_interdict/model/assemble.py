@@ -72,7 +72,7 @@ def assemble(
     else:
         duration_ticks = duration.ticks(scale)
     graph = Graph(
-        table.reset_index(drop=True).rename_axis("id"),
+        table.set_axis(pd.RangeIndex(len(table), name="id")),
         nodes,
         np.ascontiguousarray(tail, np.int32),
         np.ascontiguousarray(head, np.int32),

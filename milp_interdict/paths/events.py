@@ -1,19 +1,24 @@
 """From a problem to its event graph, in which every objective is the length of a shortest path."""
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from milp_interdict.model.arrays import INF, Ids, Ticks, ids_of, spans
+from milp_interdict.model.graph import Graph
 from milp_interdict.model.items import NONE
 from milp_interdict.model.problem import Objective, Problem
 from milp_interdict.model.transit import Transit
 from milp_interdict.paths.legs import Legs
 from milp_interdict.paths.network import Network
 from milp_interdict.paths.search import BOARDING, SINK, SOURCE
-from milp_interdict.paths.waiting import NOWHERE, connect
+from milp_interdict.paths.waiting import DEAD_END, UNREACHED, Waiting, connect
 
-_TERMINALS = 2
+_FIRST_EVENT = DEAD_END + 1
+
+#: With no window and no waiting limit, the events are the same for every question about a graph.
+_waiting_by_graph = WeakKeyDictionary[Graph, Waiting]()
 
 
 @dataclass
@@ -42,9 +47,9 @@ def event_graph(problem: Problem, legs: Legs) -> Network:
 
 def static_graph(problem: Problem, legs: Legs, *, backward: bool = False) -> Network:
     """Return the legs as a network of their durations, with no regard to time."""
-    event = np.arange(_TERMINALS, _TERMINALS + len(problem.graph.nodes), dtype=np.int32)
+    event = np.arange(_FIRST_EVENT, _FIRST_EVENT + len(problem.graph.nodes), dtype=np.int32)
     event[problem.sources], event[problem.targets] = SOURCE, SINK
-    clock, none = np.zeros(_TERMINALS + len(event), np.int64), np.zeros(0, np.int32)
+    clock, none = np.zeros(_FIRST_EVENT + len(event), np.int64), np.zeros(0, np.int32)
     events = _Events(clock, event[legs.tail], event[legs.head], none, clock[none], none, clock[none])
     return _network(legs, events, legs.duration, backward=backward)
 
@@ -62,8 +67,6 @@ def _network(legs: Legs, events: _Events, length: Ticks, *, backward: bool) -> N
         item, leg = np.concatenate([item, item[split]]), np.concatenate([leg, np.full_like(split, NONE)])
         length = np.concatenate([length, np.zeros(len(split), np.int64)])
         head[split], item[split], count = middle, legs.second_item[split], count + len(split)
-    live = np.flatnonzero((tail != NOWHERE) & (head != NOWHERE))
-    tail, head, length, item, leg = (column.take(live) for column in (tail, head, length, item, leg))
     if backward:
         tail, head = head, tail
         tail[tail == SINK], head[head == SOURCE] = SOURCE, SINK
@@ -78,9 +81,11 @@ def _lengths(problem: Problem, legs: Legs, events: _Events) -> Ticks:
         case Objective.EA:
             length[events.reaching] = events.reach_time - problem.zero
         case Objective.SD:
-            length = events.clock.take(events.head) - events.clock.take(events.tail)
+            length = events.clock.take(events.head)
+            length -= events.clock.take(events.tail)
             length[events.leaving] -= events.leave_time
             length[events.reaching] += events.reach_time
+            length[(events.tail == UNREACHED) | (events.head == DEAD_END)] = 0
         case _:
             length[: len(legs)] = legs.duration
     return length
@@ -91,24 +96,30 @@ def _wait_limit(problem: Problem) -> Ticks:
 
 
 def _timetable(problem: Problem, legs: Legs) -> _Events:
-    arrival = legs.start + legs.duration
-    waiting = connect(legs.head, arrival, legs.tail, legs.start, _wait_limit(problem), _TERMINALS)
+    graph = problem.graph
+    whole = legs.tail is graph.tail and problem.wait_limit is None
+    if not whole or (waiting := _waiting_by_graph.get(graph)) is None:
+        arrival = legs.start + legs.duration
+        waiting = connect(legs.head, arrival, legs.tail, legs.start, _wait_limit(problem), _FIRST_EVENT)
+    if whole:
+        _waiting_by_graph[graph] = waiting
     tail = np.concatenate([waiting.departure_event, waiting.tail])
     head = np.concatenate([waiting.arrival_event, waiting.head])
     leaving, reaching = ids_of(problem.is_source.take(legs.tail)), ids_of(problem.is_target.take(legs.head))
     tail[leaving], head[reaching] = SOURCE, SINK
-    return _Events(waiting.clock, tail, head, leaving, legs.start[leaving], reaching, arrival[reaching])
+    reach_time = legs.start[reaching] + legs.duration[reaching]
+    return _Events(waiting.clock, tail, head, leaving, legs.start[leaving], reaching, reach_time)
 
 
 def _transit(problem: Problem, legs: Legs, transit: Transit) -> _Events:
     """Give each leg its own two events, so that staying aboard and changing are different arcs."""
     count, (first, last) = len(legs), problem.window
-    departs = np.arange(_TERMINALS, _TERMINALS + count, dtype=np.int32)
+    departs = np.arange(_FIRST_EVENT, _FIRST_EVENT + count, dtype=np.int32)
     arrives, arrival = departs + count, legs.start + legs.duration
-    leg_of_arc = np.full(len(problem.graph) + 1, NOWHERE, np.int32)
+    leg_of_arc = np.full(len(problem.graph) + 1, NONE, np.int32)
     leg_of_arc[legs.arc] = np.arange(count)
     onward = leg_of_arc[transit.onward[legs.arc]]
-    staying = ids_of(onward != NOWHERE)
+    staying = ids_of(onward != NONE)
     can_board, can_alight = transit.can_board[legs.arc], transit.can_alight[legs.arc]
 
     access = _walks(
@@ -132,7 +143,7 @@ def _transit(problem: Problem, legs: Legs, transit: Transit) -> _Events:
         legs.tail[boarding],
         legs.start[boarding],
         _wait_limit(problem),
-        _TERMINALS + 2 * count,
+        _FIRST_EVENT + 2 * count,
     )
     waiting.clock[departs], waiting.clock[arrives] = legs.start, arrival
     tails, heads = zip(

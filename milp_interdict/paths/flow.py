@@ -72,8 +72,8 @@ class Flow:
         return np.unique(network.item[np.setdiff1d(carrying[crossing], self.gates[gates:])])
 
     def paths(self) -> list[tuple[Route, int]]:
-        """Return the flow as weighted routes, or none if they exceed MOST_PATH_ARCS."""
-        arcs, ends, weights = _decompose(self.network.out, self._load.copy(), self.total)
+        """Take the flow apart, for good, into weighted routes; none if they exceed MOST_PATH_ARCS."""
+        arcs, ends, weights = _decompose(self.network.out, self._load, self.total)
         if weights.sum() < self.total:
             return []
         return list(zip(self.network.routes(arcs, ends), weights.tolist(), strict=True))
@@ -135,8 +135,9 @@ def _augment(
             for arcs, forward in ((out, True), (into, False)):
                 for slot in range(arcs.first[node], arcs.first[node + 1]):
                     arc, to = arcs.arc[slot], np.int64(arcs.to[slot])
-                    passable = load[arc] < cost[item[arc]] if forward else load[arc] > 0
-                    if passable and cut_off[to] == _NEVER and 1 - deep < depth[to]:
+                    if (not forward and load[arc] == 0) or 1 - deep >= depth[to] or cut_off[to] != _NEVER:
+                        continue
+                    if not forward or load[arc] < cost[item[arc]]:
                         touched.append(to)
                         depth[to], via[to] = 1 - deep, arc if forward else ~arc
                         heapq.heappush(heap, (1 - deep + hops[to], deep - 1, to))

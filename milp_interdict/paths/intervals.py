@@ -58,6 +58,9 @@ class IntervalTraveller(Traveller):
         # Durations and traversal times are at least the static distance; an instant need not be.
         return self if self.measure == _ARRIVAL else replace(self, network=self.network.within(limit))
 
+    def only(self, legs: Mask) -> Self:
+        return replace(self, network=self.network.only(legs))
+
     def relabelled(self, label: Ids) -> Self:
         return replace(self, network=self.network.relabelled(label))
 

@@ -72,15 +72,17 @@ def legs_of(problem: Problem) -> Legs:
 
     closed = np.zeros(len(graph.nodes), bool) if graph.no_through is None else graph.no_through
     no_exit, no_entry = closed & ~problem.is_source, closed & ~problem.is_target
-    if graph.transit is None:  # a vehicle may have to pass a terminal where one cannot get on or off
+    if graph.is_static or graph.has_intervals:  # elsewhere such arcs lead to events that no path uses
         no_exit, no_entry = no_exit | problem.is_target, no_entry | problem.is_source
-    usable = ~(no_exit.take(legs.tail) | no_entry.take(legs.head))
+    usable = np.ones(len(legs), bool)
+    if no_exit.any() or no_entry.any():
+        usable = ~(no_exit.take(legs.tail) | no_entry.take(legs.head))
     first, last = problem.window
     if first > -INF:
         usable &= legs.last_start >= first
     if last < INF:
         usable &= np.maximum(legs.start, first) + legs.duration <= last
-    legs = legs.take(np.flatnonzero(usable))
+    legs = legs if usable.all() else legs.take(np.flatnonzero(usable))
     if graph.last_start is None:
         return legs
     return replace(

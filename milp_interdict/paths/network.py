@@ -32,6 +32,7 @@ class Network(Traveller):
     backward: bool  # paths run against the direction of travel
     _ahead: Ticks | None = field(default=None, repr=False)
     _behind: Ticks | None = field(default=None, repr=False)
+    _last_search: tuple[Ticks, Mask, Ticks] | None = field(default=None, init=False, repr=False)
 
     @property
     def size(self) -> int:
@@ -59,14 +60,13 @@ class Network(Traveller):
         return distances(self.out, self.length, *self._unblocked(), self.ahead, SOURCE, NONE, limit)
 
     def length_without(self, blocked: Mask) -> int:
-        return int(self._distances(blocked)[SINK])
+        return int(self._distances(blocked, self.length)[SINK])
 
     def route(self, blocked: Mask) -> Route:
-        distance = self._distances(blocked)
-        if distance[SINK] == INF:
-            return NO_ROUTE
-        arcs = simplest_path(self.into, self.head, self.length, self.item, blocked, self.leg, distance)
-        return self.routes(arcs, np.array([len(arcs)]))[0]
+        return self._shortest(blocked, self.length)
+
+    def detour(self, blocked: Mask, toll: Ticks) -> Route:
+        return self._shortest(blocked, self.length + toll.take(self.item))
 
     def routes(self, arcs: Ids, ends: Ticks) -> list[Route]:
         """Split paths that were laid end to end."""
@@ -98,6 +98,11 @@ class Network(Traveller):
             _ahead=ahead[inside],
             _behind=behind[inside],
         )
+
+    def only(self, legs: Mask) -> Self:
+        arcs = np.flatnonzero((self.leg < 0) | legs[self.leg.clip(0)])
+        columns = {name: getattr(self, name)[arcs] for name in ("tail", "head", "length", "item", "leg")}
+        return replace(self, **columns, _ahead=None, _behind=None)
 
     def widest(self) -> int:
         """Return the least limit within which all arcs lie, for a network that `within` returned."""
@@ -160,9 +165,23 @@ class Network(Traveller):
     def _unblocked(self) -> tuple[Ids, Mask]:
         return self.item, np.zeros(int(self.item.max(initial=0)) + 2, bool)
 
-    def _distances(self, blocked: Mask) -> Ticks:
+    def _shortest(self, blocked: Mask, length: Ticks) -> Route:
+        distance = self._distances(blocked, length)
+        if distance[SINK] == INF:
+            return NO_ROUTE
+        arcs = simplest_path(self.into, self.head, length, self.item, blocked, self.leg, distance)
+        return self.routes(arcs, np.array([len(arcs)]))[0]
+
+    def _distances(self, blocked: Mask, length: Ticks) -> Ticks:
+        """Search, unless the last search asked the same: a strategy's length, then its route."""
+        last = self._last_search
+        if last is not None and last[0] is length and np.array_equal(last[1], blocked):
+            return last[2]
+        self._last_search = last = None
         ahead = np.zeros(self.nodes, np.int64) if self._ahead is None else self._ahead
-        return distances(self.out, self.length, self.item, blocked, ahead, SOURCE, SINK, INF - 1)
+        distance = distances(self.out, length, self.item, blocked, ahead, SOURCE, SINK, INF - 1)
+        self._last_search = length, blocked.copy(), distance
+        return distance
 
     def _distances_to_sink(self, length: Ticks) -> Ticks:
         unknown = np.zeros(self.nodes, np.int64)

@@ -17,6 +17,7 @@ from milp_interdict.paths.search import SINK, SOURCE, Star
 WHOLE = 1 << 30
 
 _NEARLY_AS_LIGHT = WHOLE // 10  # a path this close to the lightest is good enough
+_WAYS_PER_NODE = 64  # where lengths are finer than this, a heavier way must be clearly shorter to count
 _MOST_LABELS = 2_000_000  # keeps one round to about a second
 
 
@@ -36,6 +37,7 @@ def lightest_ways(
 ) -> Ways:
     """Return the open ways that can be part of a path within `limit`; consecutive arcs of an item weigh once."""
     newest = np.full(len(behind), -1, np.int32)
+    grain = min(limit - behind[SINK], behind[SINK]) // _WAYS_PER_NODE
     shortest_at, shortest_along = np.full(len(behind), INF), np.full(len(length) if items_repeat else 0, INF)
     older, firsts, weights, lengths = [np.int32(0)][:0], [np.int32(0)][:0], [0][:0], [0][:0]
     heap = [(0, behind[SINK], np.int32(SINK), np.int32(-1))]
@@ -45,7 +47,7 @@ def lightest_ways(
         # Ways reach a node lightest first, so a later one must be shorter or ride an item that it paid for.
         if long >= shortest_at[node] and not (items_repeat and weight[first] > 0):
             continue
-        shortest_at[node] = min(long, shortest_at[node])
+        shortest_at[node] = min(long - grain, shortest_at[node])
         older.append(newest[node])
         newest[node] = len(firsts)
         firsts.append(first)
@@ -79,7 +81,7 @@ def light_paths(
     arcs, ends = [np.int32(0)][:0], [0][:0]
     on_path = np.zeros(len(ways.newest), np.bool_)
     path = [(SOURCE, -1, -1, 0, 0, WHOLE - 1)]  # node, arc, latest item, weight, length, weight allowed
-    steps = 20 * len(ways.older) + 1000
+    steps = 100 * len(ways.older) + 10_000
     while path and len(ends) < most and steps > 0:
         steps -= 1
         node, _, latest, heavy, long, allowed = path[-1]
@@ -107,7 +109,7 @@ def light_paths(
                     )
                     if total < lightest:
                         lightest, choice = total, (to, arc, owner, heavier, longer)
-                way = ways.older[way]
+                way, steps = ways.older[way], steps - 1
         if lightest <= allowed:
             to, arc, owner, heavier, longer = choice
             path.append((to, arc, owner, heavier, longer, min(allowed, lightest + _NEARLY_AS_LIGHT)))

@@ -38,6 +38,10 @@ class Traveller(ABC):
     def route(self, blocked: Mask) -> Route:
         """Return a shortest route that avoids the blocked items."""
 
+    def detour(self, blocked: Mask, toll: Ticks) -> Route:
+        """Return a route around the blocked items that, where it can, also avoids items with high tolls."""
+        return self.route(blocked)
+
     def length_without(self, blocked: Mask) -> int:
         """Return the length of that route."""
         return self.route(blocked).length
@@ -45,6 +49,10 @@ class Traveller(ABC):
     @abstractmethod
     def within(self, limit: int) -> Self:
         """Return a smaller traveller that still has every route of length at most `limit`."""
+
+    @abstractmethod
+    def only(self, legs: Mask) -> Self:
+        """Return the traveller that has no other legs than these."""
 
     @abstractmethod
     def relabelled(self, label: Ids) -> Self:

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milp_interdict.model.arrays import Ids, Ticks
+from milp_interdict.model.arrays import Array, Ids, Ticks
 from milp_interdict.paths.compiled import kernel
 
-NOWHERE = -1
+#: Two events that no path uses, for the departures that nothing catches and the arrivals that catch nothing.
+UNREACHED, DEAD_END = 2, 3
 
 
 class Waiting(NamedTuple):
@@ -16,8 +17,8 @@ class Waiting(NamedTuple):
     An event's clock lies between the arrivals that enter it and the departures that it reaches.
     """
 
-    arrival_event: Ids  # NOWHERE if it catches nothing
-    departure_event: Ids  # NOWHERE if nothing catches it
+    arrival_event: Ids  # DEAD_END if it catches nothing
+    departure_event: Ids  # UNREACHED if nothing catches it
     clock: Ticks
     tail: Ids
     head: Ids
@@ -32,33 +33,74 @@ def connect(
     first: int,
 ) -> Waiting:
     """Join arrivals to departures at most ``limit[node]`` later, numbering the events from `first`."""
-    arrivals, at_node, at_time = _by_node_and_time(arrival_node, arrival_time)
-    departures, from_node, from_time = _by_node_and_time(departure_node, departure_time)
+    arrivals, at_node, at_time = _by_node_and_time(_frozen(arrival_node), _frozen(arrival_time), len(limit))
+    departures, from_node, from_time = _by_node_and_time(
+        _frozen(departure_node), _frozen(departure_time), len(limit)
+    )
     low, high, run, clock = _windows(at_node, at_time, from_node, from_time, limit, first)
+    del at_node, at_time, from_node, from_time
     event, clock, tail, head = _chains(low, high, clock)
     arrival_event, departure_event = np.empty_like(event), np.empty_like(run)
     arrival_event[arrivals], departure_event[departures] = event, run
     return Waiting(arrival_event, departure_event, clock, tail, head)
 
 
-def _by_node_and_time(node: Ids, time: Ticks) -> tuple[Ticks, Ids, Ticks]:
-    """Return the sorting order, and the nodes and times in that order."""
-    if len(node):
-        earliest = int(time.min())
-        time_bits, row_bits = (int(time.max()) - earliest).bit_length(), len(node).bit_length()
-        if int(node.max()).bit_length() + time_bits + row_bits < 64:
-            # Sorting plain integers is several times faster than any indirect sort.
-            key = node.astype(np.int64)
-            key <<= time_bits
-            key += time - earliest
-            key <<= row_bits
-            key += np.arange(len(node))
-            key.sort()
-            order = key & ((1 << row_bits) - 1)
-            key >>= row_bits
-            return order, (key >> time_bits).astype(np.int32), (key & ((1 << time_bits) - 1)) + earliest
-    order = np.lexsort((time, node))
-    return order, node[order], time[order]
+def _frozen(column: Array) -> Array:
+    """Return a read-only view, as the graph's own arrays are, so that one compiled form serves all."""
+    view = column.view()
+    view.flags.writeable = False
+    return view
+
+
+@kernel
+def _by_node_and_time(node: Ids, time: Ticks, nodes: int) -> tuple[Ids, Ids, Ticks]:
+    """Return the sorting order, and the nodes and times in that order.
+
+    One pass deals the rows out to their nodes, whose few times are then sorted within the cache.
+    """
+    first = np.zeros(nodes + 2, np.int64)
+    for row in range(len(node)):
+        first[node[row] + 2] += 1
+    first = np.cumsum(first)
+    order, places, times = (
+        np.empty(len(node), np.int32),
+        np.empty(len(node), np.int32),
+        np.empty(len(node), np.int64),
+    )
+    for row in range(len(node)):
+        slot = first[node[row] + 1]
+        order[slot], times[slot] = row, time[row]
+        first[node[row] + 1] += 1
+    spare_order, spare_times = np.empty_like(order), np.empty_like(times)
+    for place in range(nodes):
+        begin, end = first[place], first[place + 1]
+        places[begin:end] = place
+        # Merge neighbouring ascending runs until one is left: a timetable has one run for each line.
+        while True:
+            middle = begin + 1
+            while middle < end and times[middle - 1] <= times[middle]:
+                middle += 1
+            if middle >= end:
+                break
+            left = begin
+            while middle < end:
+                right = middle + 1
+                while right < end and times[right - 1] <= times[right]:
+                    right += 1
+                count = middle - left
+                for k in range(count):
+                    spare_order[k], spare_times[k] = order[left + k], times[left + k]
+                k, slot = 0, left
+                while k < count:
+                    if middle < right and times[middle] < spare_times[k]:
+                        order[slot], times[slot], middle = order[middle], times[middle], middle + 1
+                    else:
+                        order[slot], times[slot], k = spare_order[k], spare_times[k], k + 1
+                    slot += 1
+                left, middle = right, right + 1
+                while middle < end and times[middle - 1] <= times[middle]:
+                    middle += 1
+    return order, places, times
 
 
 @kernel
@@ -68,7 +110,7 @@ def _windows(
     """Merge departures that the same arrivals catch into runs; arrival i catches runs low[i] to high[i]."""
     count = len(from_node)
     low, high = np.empty(len(at_node), np.int32), np.empty(len(at_node), np.int32)
-    border, run = np.zeros(count + 1, np.bool_), np.full(count, NOWHERE, np.int32)
+    border, run = np.zeros(count + 1, np.bool_), np.full(count, UNREACHED, np.int32)
     begin = end = 0
     for i in range(len(at_node)):
         node, time = at_node[i], at_time[i]
@@ -84,14 +126,14 @@ def _windows(
         border[begin] = border[end] = True
     clock, events = np.zeros(first + count, np.int64), first
     for j in range(count):
-        if run[j] != NOWHERE:
+        if run[j] != UNREACHED:
             if border[j]:
                 clock[events] = from_time[j]
                 events += 1
             run[j] = events - 1
     for i in range(len(at_node)):
         caught = low[i] < high[i]
-        low[i], high[i] = (run[low[i]], run[high[i] - 1]) if caught else (NOWHERE, NOWHERE)
+        low[i], high[i] = (run[low[i]], run[high[i] - 1]) if caught else (DEAD_END, DEAD_END)
     return low, high, run, clock[:events]
 
 
@@ -108,10 +150,10 @@ def _chains(low: Ids, high: Ids, run_clock: Ticks) -> tuple[Ids, Ticks, Ids, Ids
     clock[:runs] = run_clock
     tail = np.empty(4 * runs + 2 * len(low), np.int32)
     head, suffix, event = np.empty_like(tail), np.empty(runs, np.int32), np.empty_like(low)
-    arcs, block_end, prefix_end, prefix = 0, NOWHERE, NOWHERE, NOWHERE
+    arcs, block_end, prefix_end, prefix = 0, -1, -1, -1
     for i in range(len(low)):
-        if low[i] == NOWHERE or (i and low[i] == low[i - 1] and high[i] == high[i - 1]):
-            event[i] = NOWHERE if low[i] == NOWHERE else event[i - 1]
+        if low[i] == DEAD_END or (i and low[i] == low[i - 1] and high[i] == high[i - 1]):
+            event[i] = DEAD_END if low[i] == DEAD_END else event[i - 1]
             continue
         if low[i] > block_end:
             for run in range(high[i], low[i] - 1, -1):

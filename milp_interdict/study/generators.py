@@ -34,12 +34,12 @@ def random_temporal(
     )
 
 
-def timetable(arcs: int, *, seed: int = 0) -> pd.DataFrame:
+def timetable(arcs: int, *, seed: int = 0, jitter: float = 0.0) -> pd.DataFrame:
     """Return a day, in seconds, of about this many hops on lines across a square city.
 
     Every row and column of stations is served in both directions by lines of up to 25 stops, each with its
-    own headway. Trips are slower at the peaks, and a hop now and then takes half a minute more. The
-    terminals lie a quarter of the way in from opposite corners.
+    own headway. Trips are slower at the peaks, and with probability `jitter` a hop takes half a
+    minute more. The terminals lie a quarter of the way in from opposite corners.
     """
     rng, side = _start(arcs, seed), max(3, round(math.sqrt(arcs / _ARCS_PER_STATION)))
     lines = list(_lines(side))
@@ -57,7 +57,7 @@ def timetable(arcs: int, *, seed: int = 0) -> pd.DataFrame:
         )
         peak = 1 + 0.25 * np.maximum(*(np.exp(-(((leaves / 3600 - hour) / 1.5) ** 2)) for hour in (8, 17.5)))
         half_minutes = np.rint(np.outer(peak, rng.integers(2, 7, len(stops) - 1))) + (
-            rng.random((count, len(stops) - 1)) < 0.1
+            rng.random((count, len(stops) - 1)) < jitter
         )
         duration = 30 * half_minutes.astype(np.int64)
         start = 30 * (leaves // 30).astype(np.int64)[:, None] + np.cumsum(duration, axis=1) - duration

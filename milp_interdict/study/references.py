@@ -58,7 +58,7 @@ def lp_bound(contest: Contest) -> None:
         corridor = Corridor(contest, high if contest.bound == INF else (low + high) // 2)
         relaxation = Relaxation(corridor, contest.watch)
         while (feasible := relaxation.solve()) and (
-            routes := corridor.uncovered(relaxation.x, 200, creep=1e-7)
+            routes := corridor.uncovered(relaxation.x, 200, creep=1e-4)
         ):
             relaxation.add_routes(routes)
         if feasible:

@@ -10,13 +10,14 @@ from itertools import islice
 from milp_interdict.methods.bounds import open_quickly
 from milp_interdict.methods.contest import Contest
 from milp_interdict.methods.cover.corridor import Corridor
-from milp_interdict.methods.cover.local_search import LocalSearch, climb
+from milp_interdict.methods.cover.climbing import Search, climb
 from milp_interdict.methods.cover.tree import Tree
 from milp_interdict.methods.watch import Stop, Watch
 from milp_interdict.model.arrays import INF
 
 _NODES_BEFORE_BISECTING = 40
 _LPS_PER_PROBE = 40
+_WORK_FOR_A_CERTIFICATE = 1e8  # which the root LP may still give once the search has proved the answer
 
 
 def run(contest: Contest) -> None:
@@ -30,7 +31,7 @@ def run(contest: Contest) -> None:
             bisected = _decide(search, bisect=not bisected) or bisected
 
 
-def _decide(search: LocalSearch, *, bisect: bool) -> bool:
+def _decide(search: Search, *, bisect: bool) -> bool:
     """Decide the search's corridor by branch and cut, with the search going on beside it.
 
     Return whether it took long enough to bisect for a better bound on the way.
@@ -41,8 +42,9 @@ def _decide(search: LocalSearch, *, bisect: bool) -> bool:
         jobs = []
         try:
             for work in steps:
-                # The longer the search has failed, the likelier it is that there is nothing to find.
-                search.advance(head_start + min(work / 2, 2e8 + work / 10))
+                search.advance(head_start + search.share(work))
+                if search.exhausted and (tree.explored or work > _WORK_FOR_A_CERTIFICATE):
+                    contest.cap(search.corridor.limit)
                 if tree.explored and len(jobs) < contest.threads - 1:
                     jobs.append(pool.submit(_help, tree, helpers))
                 if bisect and not bisected and tree.explored >= _NODES_BEFORE_BISECTING:

@@ -1,5 +1,7 @@
 """The routes that must all be blocked to beat one length, as a covering problem."""
 
+from functools import cached_property
+
 import numpy as np
 
 from milp_interdict.methods.contest import Contest
@@ -7,12 +9,9 @@ from milp_interdict.methods.cover.rows import Rows
 from milp_interdict.model.arrays import Floats, Ids, Mask, Ticks
 from milp_interdict.model.items import NONE
 from milp_interdict.paths.pricing import WHOLE
-from milp_interdict.paths.traveller import Route
+from milp_interdict.paths.traveller import Route, Traveller
 
 _TOLERANCE = WHOLE >> 14  # a route that is this close to covered is not worth a row
-
-#: Added to every item's weight in pricing, this favours routes with few items: sparse, strong rows.
-CREEP = 1e-3
 
 
 class Corridor:
@@ -21,9 +20,9 @@ class Corridor:
     There are far too many rows to list, so they are found as they are needed.
     """
 
-    def __init__(self, contest: Contest, limit: int) -> None:
+    def __init__(self, contest: Contest, limit: int, traveller: Traveller | None = None) -> None:
         self.contest, self.limit = contest, limit
-        traveller = contest.traveller.within(limit)
+        traveller = self._unlabelled = (traveller or contest.traveller).within(limit)
         useful = traveller.useful_items(contest.cost, single_arcs=contest.problem.items.are_single_arcs)
         self.items: Ids = useful[contest.cost[useful] > 0]
         self.cost: Ticks = contest.cost[self.items]
@@ -40,6 +39,12 @@ class Corridor:
         """Roughly the work of one search for routes."""
         return self._traveller.size
 
+    def along(self, routes: list[Route]) -> "Corridor":
+        """Return the part of the corridor that has only these routes' legs."""
+        used = np.zeros(len(self._traveller.legs), bool)
+        used[np.concatenate([route.legs for route in routes])] = True
+        return Corridor(self.contest, self.limit, self._unlabelled.only(used))
+
     def known_routes(self) -> list[Route]:
         """Return the contest's routes that lie in this corridor."""
         return [route for route in self.contest.routes if route.length <= self.limit]
@@ -53,17 +58,42 @@ class Corridor:
         row, index = np.divmod(entries[np.diff(entries, prepend=-1) > 0], self.columns + 1)
         return Rows.covering(np.bincount(row, minlength=len(routes)), index)
 
-    def uncovered(self, x: Floats | Mask, most: int, creep: float = CREEP) -> list[Route]:
-        """Return some routes whose items add up to less than 1 in `x`."""
-        weight = np.concatenate([x * float(WHOLE + _TOLERANCE) + creep * WHOLE, [WHOLE, 0]]).astype(np.int64)
+    def uncovered(self, x: Floats | Mask, most: int, creep: float = 1.0) -> list[Route]:
+        """Return some routes whose items add up to less than 1 in `x`; with less `creep`, fewer are missed."""
+        weight = np.concatenate(
+            [x * float(WHOLE + _TOLERANCE) + creep * self._creep * WHOLE, [WHOLE, 0]]
+        ).astype(np.int64)
         return self._traveller.light_routes(self.limit, weight, self._share, most)
 
     def unblocked(self, bought: Mask, most: int) -> list[Route]:
         """Return routes that these columns leave open; none only if there are none."""
         if routes := self.uncovered(bought, most):
             return routes
-        route = self._traveller.route(np.append(bought, [True, False]))
+        route = self.route(bought)
         return [route] if route.length <= self.limit else []
+
+    def route(self, bought: Mask, toll: Ticks | None = None) -> Route:
+        """Return a shortest route around these columns, or the shortest once each column adds its toll."""
+        blocked = np.append(bought, [True, False])
+        return (
+            self._traveller.route(blocked)
+            if toll is None
+            else self._traveller.detour(blocked, np.append(toll, [0, 0]))
+        )
+
+    @cached_property
+    def _creep(self) -> float:
+        """A little weight on every item favours routes with few items, which are sparse, strong rows."""
+        return min(1e-3, 0.05 / max(len(self.rows([self._shortest]).index), 1))
+
+    @cached_property
+    def _shortest(self) -> Route:
+        return self.route(np.zeros(self.columns, bool))
+
+    @property
+    def spare(self) -> int:
+        """How much longer than the shortest a route may be, up to a size that keeps sums of tolls finite."""
+        return max(0, min(self.limit - self._shortest.length, 1 << 32))
 
     def offer(self, bought: Mask) -> bool:
         """Offer these columns to the contest if they are affordable and block every route."""

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milp_interdict.methods.contest import Contest
 from milp_interdict.methods.cover.corridor import Corridor
 from milp_interdict.model.arrays import Ids, Mask, Ticks
 from milp_interdict.paths.compiled import kernel
@@ -20,9 +19,17 @@ _TABU_STEPS = 4
 class LocalSearch:
     """Swaps columns within the budget until the known rows are covered, then asks the corridor for more."""
 
+    exhausted = False  # it can never tell that there is no cover
+
+    @staticmethod
+    def share(tree_work: float) -> float:
+        """Return the effort that this search deserves: the longer it fails, the less there is to find."""
+        return min(tree_work / 2, 2e8 + tree_work / 10)
+
     def __init__(self, corridor: Corridor) -> None:
         self.corridor = corridor
         self.work = 0
+        self.first_effort = min(3_000_000, 20_000 * corridor.size) + 500 * corridor.size
         self._bought = np.isin(corridor.items, corridor.contest.chosen)
         self._changed = np.zeros(corridor.columns, np.int64)
         self._rows = corridor.rows(corridor.known_routes())
@@ -72,26 +79,6 @@ class LocalSearch:
             kept = np.sort(np.argsort(-self._last_missed, kind="stable")[: most * 2 // 3])
             self._rows = self._rows.take(kept)
             self._misses, self._last_missed = self._misses[kept], self._last_missed[kept]
-
-
-def climb(contest: Contest, patience: float) -> LocalSearch | None:
-    """Raise the contest's length while that comes easily, in strides that double as long as they succeed.
-
-    Return the search that failed to beat the final length, or None if the contest is solved.
-    """
-    stride = successes = 0
-    while not contest.solved:
-        length = contest.length
-        search = LocalSearch(Corridor(contest, length + min(stride, (contest.bound - 1 - length) // 2)))
-        search.advance(patience * (3_000_000 + 500 * search.corridor.size))
-        if contest.length > length:
-            successes += 1
-            stride = 2 * (contest.length - length) if successes > 2 else 0
-        elif search.corridor.limit == length:
-            return search
-        else:
-            stride //= 4
-    return None
 
 
 class _Table(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milp_interdict.methods.cover.corridor import CREEP, Corridor
+from milp_interdict.methods.cover.corridor import Corridor
 from milp_interdict.methods.cover.odd_cuts import odd_cuts
 from milp_interdict.methods.cover.relaxation import Relaxation
 from milp_interdict.methods.watch import Watch
@@ -15,6 +15,7 @@ from milp_interdict.model.arrays import Mask
 _NEW_ROUTES = 40
 _NEW_CUTS = 100
 _ROOT_CUT_ROUNDS = 20
+_SHORT_ROW = 5  # zero-half cuts pay where rows are shorter; from long ones they only make the LP dense
 _MOST_ROUNDS = 1000  # branching always makes progress, even if the LP solver does not
 _WORTHWHILE = 0.03  # the part of the slack that a few rounds of rows must close for more to follow
 
@@ -88,12 +89,13 @@ class Tree:
         self, relaxation: Relaxation, random: np.random.Generator, *, at_root: bool
     ) -> Generator[int, None, bool]:
         """Add routes, then cuts, while that pays. Return whether the node may still hold a cover."""
-        patience, cut_rounds = (15, _ROOT_CUT_ROUNDS) if at_root else (3, int(self._cuts_pay))
+        patience, cut_rounds = (15, _ROOT_CUT_ROUNDS) if at_root else (3, 1)
         slacks: list[float] = []
         before_cuts: list[float] = []
         for _ in range(_MOST_ROUNDS):
             if not relaxation.solve():
                 return False
+            relaxation.work += 300 * self.corridor.size  # for the pricing that follows
             yield relaxation.work
             slacks.append(relaxation.slack)
             if (np.minimum(relaxation.x, 1 - relaxation.x) < 1e-6).all():
@@ -105,20 +107,20 @@ class Tree:
             else:
                 routes = self.corridor.uncovered(relaxation.x, self._batch(relaxation))
                 if not routes and at_root and not before_cuts:
-                    routes = self.corridor.uncovered(relaxation.x, self._batch(relaxation), CREEP / 1000)
+                    routes = self.corridor.uncovered(relaxation.x, self._batch(relaxation), creep=1e-3)
             if routes:
                 relaxation.add_routes(routes)
                 continue
             before_cuts.append(relaxation.slack)
-            if len(before_cuts) > cut_rounds or _stalled(before_cuts, 3):
+            if at_root and len(before_cuts) == 1:
+                self._cuts_pay = bool(relaxation.rows.sizes.mean() < _SHORT_ROW)
+            if not self._cuts_pay or len(before_cuts) > cut_rounds or _stalled(before_cuts, 3):
                 break
             cuts = odd_cuts(relaxation.rows, relaxation.x, _NEW_CUTS, random)
             if not len(cuts.least):
                 break
             relaxation.add_cuts(cuts)
             slacks = []
-        if at_root and before_cuts:
-            self._cuts_pay = before_cuts[-1] < 0.5 * before_cuts[0]
         return True
 
     @staticmethod

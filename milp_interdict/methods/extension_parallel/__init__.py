@@ -7,6 +7,7 @@ some length is a minimum cut, which is one pass over the branches; bisection fin
 from bisect import bisect_right
 from collections.abc import Iterable
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from milp_interdict.model.arrays import INF, Ids
 from milp_interdict.model.problem import Objective, Problem
 
 _MOST_ARCS_CERTIFIED = 5000
+
+_roots = WeakKeyDictionary[Problem, Branch | None]()
 
 
 def objection(problem: Problem) -> str | None:
@@ -86,7 +89,10 @@ class _Tree(NamedTuple):
 
 
 def _root(problem: Problem) -> Branch | None:
-    return decompose(problem.graph, int(problem.sources[0]), int(problem.targets[0]))
+    """Decompose once for both `objection` and `run`."""
+    if problem not in _roots:
+        _roots[problem] = decompose(problem.graph, int(problem.sources[0]), int(problem.targets[0]))
+    return _roots[problem]
 
 
 #: A run of arcs as (first arc, last arc, traversal time); the time is INF if they do not connect.

@@ -16,9 +16,9 @@ class Branch:
     Whole chains stand in for runs of series compositions, so how those were bracketed cannot matter.
     """
 
-    before: deque[int] = field(default_factory=deque)
+    before: deque[int] | list[int]
     parts: tuple["Branch", ...] = ()
-    after: deque[int] = field(default_factory=deque)
+    after: list[int] = field(default_factory=list)
 
     def descendants(self) -> Iterator[tuple["Branch", int]]:
         """Yield every branch, parents first, with its parent's position in that order (-1 for this one)."""
@@ -54,11 +54,11 @@ def decompose(graph: Graph, source: int, target: int) -> Branch | None:
 
     def join(tail: int, head: int, branch: Branch) -> None:
         rival = successors[tail].get(head)
-        successors[tail][head] = branch if rival is None else Branch(parts=(rival, branch))
+        successors[tail][head] = branch if rival is None else Branch([], (rival, branch))
         predecessors[head].add(tail)
 
     for arc, (tail, head) in enumerate(zip(graph.tail.tolist(), graph.head.tolist(), strict=True)):
-        join(tail, head, Branch(deque([arc])))
+        join(tail, head, Branch([arc]))
     # Series and parallel reductions reach a single arc in any order if they do in one.
     pending = list(range(len(graph.nodes)))
     while pending:
@@ -80,5 +80,7 @@ def _in_series(first: Branch, second: Branch) -> Branch | None:
     if first.parts or (not second.parts and len(first.before) >= len(second.before)):
         (first.after if first.parts else first.before).extend(second.before)
         return first
+    if isinstance(second.before, list):  # a deque is large, so only a chain that grows at its front gets one
+        second.before = deque(second.before)
     second.before.extendleft(reversed(first.before))
     return second

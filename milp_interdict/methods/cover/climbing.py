@@ -1,0 +1,31 @@
+"""Raising the length for as long as a search finds covers easily."""
+
+from milp_interdict.methods.contest import Contest
+from milp_interdict.methods.cover.corridor import Corridor
+from milp_interdict.methods.cover.few_items import FewItemsSearch, buys_few
+from milp_interdict.methods.cover.local_search import LocalSearch
+
+Search = LocalSearch | FewItemsSearch
+
+
+def climb(contest: Contest, patience: float) -> Search | None:
+    """Beat the contest's length again and again, in strides that double as long as they succeed.
+
+    Return the search that failed to beat the final length, or None if the contest is solved.
+    """
+    stride = successes = 0
+    while not contest.solved:
+        length = contest.length
+        corridor = Corridor(contest, length + min(stride, (contest.bound - 1 - length) // 2))
+        search = FewItemsSearch(corridor) if buys_few(corridor) else LocalSearch(corridor)
+        search.advance(patience * search.first_effort)
+        if contest.length > length:
+            successes += 1
+            stride = 2 * (contest.length - length) if successes > 2 else 0
+        elif corridor.limit == length:
+            return search
+        else:
+            stride //= 4
+            if search.exhausted:
+                contest.cap(corridor.limit)
+    return None
