@@ -4,6 +4,8 @@ import itertools
 import math
 from fractions import Fraction
 
+import networkx as nx
+
 
 def number(value):
     return math.inf if value in ("inf", math.inf) else Fraction(str(value))
@@ -19,9 +21,7 @@ def badness(arcs, objective, hit=(), max_wait=None, after=None, before=None):
         start = number(arc.get("start", 0))
         for half in range(int(2 * (number(arc.get("last_start", start)) - start)) + 1):
             time = start + Fraction(half, 2)
-            inside = (after is None or time >= number(after)) and (
-                before is None or time + takes <= number(before)
-            )
+            inside = (after is None or time >= number(after)) and (before is None or time + takes <= number(before))
             if takes < math.inf and inside:
                 moves.append((arc["from"], arc["to"], time, takes))
 
@@ -69,9 +69,7 @@ def staircase(arcs, objective, budget, remove="arc", costs=None, **options):
     offers = [offer for offer in items(arcs, remove, costs).values() if offer[0] <= number(budget)]
     outcomes = []
     for size in itertools.count():
-        sets = [
-            s for s in itertools.combinations(offers, size) if sum(cost for cost, _ in s) <= number(budget)
-        ]
+        sets = [s for s in itertools.combinations(offers, size) if sum(cost for cost, _ in s) <= number(budget)]
         if not sets:
             break
         for chosen in sets:
@@ -86,3 +84,26 @@ def staircase(arcs, objective, budget, remove="arc", costs=None, **options):
 
 def optimum(arcs, objective, budget, **options):
     return staircase(arcs, objective, budget, **options)[-1][1]
+
+
+def static_optimum(arcs, budget):
+    """The same optimum for larger static graphs: some arc of the shortest path has to go, so try each."""
+    network = nx.MultiDiGraph()
+    network.add_nodes_from("st")
+    network.add_edges_from((arc["from"], arc["to"], id, arc) for id, arc in enumerate(arcs))
+
+    def best(left, spared):
+        try:
+            length, nodes = nx.single_source_dijkstra(network, "s", "t", weight="length")
+        except nx.NetworkXNoPath:
+            return math.inf
+        for u, v in itertools.pairwise(nodes):
+            id = min(network[u][v], key=lambda id: arcs[id]["length"])
+            if id not in spared and arcs[id]["cost"] <= left:
+                network.remove_edge(u, v, id)
+                length = max(length, best(left - arcs[id]["cost"], spared))
+                network.add_edges_from([(u, v, id, arcs[id])])
+                spared = spared | {id}
+        return length
+
+    return best(budget, frozenset())

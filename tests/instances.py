@@ -1,5 +1,6 @@
 """Seeded problems with every awkward feature, and the checks that any answer must pass."""
 
+import itertools
 import math
 import random
 
@@ -68,9 +69,7 @@ def tiny(feature, seed, remove="arc"):
         arcs = arcs[:8] + [arc | {"cost": 1} for arc in rng.choices(arcs[:8], k=5)]
     if feature in ("decimal", "unix"):
         options = {}
-    budget = {"decimal": budget / 10, "wide_costs": rng.choice([1e9, 1_000_000_000.002, 1.001])}.get(
-        feature, budget
-    )
+    budget = {"decimal": budget / 10, "wide_costs": rng.choice([1e9, 1_000_000_000.002, 1.001])}.get(feature, budget)
     if remove != "arc":
         names = sorted(brute.items(arcs, remove))
         options |= {
@@ -84,9 +83,7 @@ def tiny(feature, seed, remove="arc"):
 
 def exact_methods(graph, objective, **options):
     problem = pose(graph, "s", "t", objective, **options)
-    return ["auto"] + [
-        name for name, m in METHODS.items() if name != "greedy" and m.objection(problem) is None
-    ]
+    return ["auto"] + [name for name, m in METHODS.items() if name != "greedy" and m.objection(problem) is None]
 
 
 def check(arcs, objective, budget, expected, **options):
@@ -101,14 +98,8 @@ def check(arcs, objective, budget, expected, **options):
     for method in [*exact_methods(graph, objective, **options), "greedy"]:
         result = mi.solve(graph, "s", "t", objective, budget, method=method, **options)
         if method != "greedy" or result.status == "optimal":
-            assert (result.status, result.exact_value, result.bound) == ("optimal", expected, result.value), (
-                method
-            )
-        assert (
-            min(result.exact_value, result.exact_bound)
-            <= expected
-            <= max(result.exact_value, result.exact_bound)
-        )
+            assert (result.status, result.exact_value, result.bound) == ("optimal", expected, result.value), method
+        assert min(result.exact_value, result.exact_bound) <= expected <= max(result.exact_value, result.exact_bound)
         assert sum(offers[name][0] for name in result.items) <= brute.number(budget), method
         assert value_of(result.items) == result.exact_value, method
         assert value_of([]) == result.exact_baseline, method
@@ -117,3 +108,20 @@ def check(arcs, objective, budget, expected, **options):
         verdict = mi.verify(graph, result)
         assert verdict.ok, (method, verdict)
         assert verdict.optimal or result.method not in ("cut", "extension-parallel"), method
+
+
+def medium(seed, *, wide_costs=False):
+    """A static ladder with a real gap between LP and optimum, and few enough strategies to list."""
+    rng, rungs = random.Random(seed), 9
+    names = ["s", *(f"n{k}" for k in range(rungs)), "t"]
+    unit = 333_333_333_333 if wide_costs else 1
+    arcs = [
+        {"from": u, "to": v, "length": rng.randint(1, 3) * (j - i), "cost": unit * rng.choice([1, 1, 2])}
+        for (i, u), (j, v) in itertools.combinations(enumerate(names), 2)
+        for _ in range(2 if j - i == 1 else j - i <= 3)
+    ]
+    for arc in arcs:
+        arc["cost"] = (
+            math.inf if arc["from"] == "s" or arc["to"] == "t" else arc["cost"] + wide_costs * rng.randint(0, 1)
+        )
+    return arcs, unit * rng.randint(5, 7) + wide_costs * rng.randint(0, 3)

@@ -41,9 +41,7 @@ def run(arguments: Sequence[str]) -> int:
         warnings.simplefilter("default", InputWarning)
         warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
         try:
-            return int(
-                app(list(arguments) or ["--help"], prog_name="milp-interdict", standalone_mode=False) or 0
-            )
+            return int(app(list(arguments) or ["--help"], prog_name="milp-interdict", standalone_mode=False) or 0)
         except InputError as error:
             tell(f"error: {error}")
         except (KeyboardInterrupt, typer.Abort):

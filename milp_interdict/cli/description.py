@@ -16,9 +16,7 @@ _NODES_NAMED = 8
 def describe(graph: Graph, source: str | None, target: str | None, *, as_json: bool) -> str:
     """Return the description as text or JSON."""
     ends = (
-        terminals(graph)
-        if source is None
-        else (graph.locate(source, "source")[0], graph.locate(target, "target")[0])
+        terminals(graph) if source is None else (graph.locate(source, "source")[0], graph.locate(target, "target")[0])
     )
     parallel = ends is not None and decompose(graph, *ends) is not None
     unit, finite = graph.scale.unit, graph.cost.take(~graph.cost.infinite)
@@ -55,10 +53,7 @@ def describe(graph: Graph, source: str | None, target: str | None, *, as_json: b
         limits = {name: [document.lossless(end) for end in pair] for name, pair in ranges.items()}
         return json.dumps({"format_version": document.FORMAT_VERSION, "kind": "info", **facts, **limits})
     shows = {"time": graph.clock.show_instant, "cost": spelled}
-    rows = [
-        (name, " to ".join(map(shows.get(name, graph.clock.show_span), pair)))
-        for name, pair in ranges.items()
-    ]
+    rows = [(name, " to ".join(map(shows.get(name, graph.clock.show_span), pair))) for name, pair in ranges.items()]
     rows += [
         (name.replace("_", " "), ", ".join(facts[name]))
         for name in ("features", "other_columns", "busiest_nodes")
@@ -71,5 +66,7 @@ def describe(graph: Graph, source: str | None, target: str | None, *, as_json: b
             f"yes, from {graph.nodes[ends[0]]} to {graph.nodes[ends[1]]}" if ends and parallel else "no",
         )
     )
-    title = f"A {'static' if graph.is_static else 'temporal'} graph with {len(graph.nodes):,} nodes and {len(graph):,} arcs"
+    title = (
+        f"A {'static' if graph.is_static else 'temporal'} graph with {len(graph.nodes):,} nodes and {len(graph):,} arcs"
+    )
     return summary.as_text([summary.facts(title, rows + [("note", note) for note in graph.notes])])

@@ -42,9 +42,7 @@ def random(
     from milp_interdict.study import generators
 
     _put(
-        generators.random_temporal(
-            arcs, seed=seed, horizon=horizon, max_duration=max_duration, max_cost=max_cost
-        ),
+        generators.random_temporal(arcs, seed=seed, horizon=horizon, max_duration=max_duration, max_cost=max_cost),
         out,
     )
 
@@ -65,9 +63,7 @@ def timetable(
 
 
 @app.command()
-def layered_grid(
-    side: Side = 10, seed: Seed = 0, max_length: int = 10, max_cost: MaxCost = 5, out: Out = None
-) -> None:
+def layered_grid(side: Side = 10, seed: Seed = 0, max_length: int = 10, max_cost: MaxCost = 5, out: Out = None) -> None:
     """A static grid in the style of Israeli and Wood."""
     from milp_interdict.study import generators
 
@@ -93,9 +89,7 @@ def extension_parallel(arcs: Arcs = 1000, seed: Seed = 0, max_cost: MaxCost = 5,
 @app.command()
 def max2sat(
     file: SourceFile = None,
-    delta: Annotated[
-        int | None, option("N", "The clauses to satisfy; by default the most that can be.")
-    ] = None,
+    delta: Annotated[int | None, option("N", "The clauses to satisfy; by default the most that can be.")] = None,
     variant: Annotated[
         str, typer.Option(metavar="NAME", help="plain, zero-traversal, unit-costs or positive-traversal.")
     ] = "plain",
@@ -113,18 +107,14 @@ def max2sat(
         formula, oracles.most_satisfiable(formula) if delta is None else delta, variant, epsilon=epsilon
     )
     _put(reduction.table, out, file)
-    tell(
-        f"--budget {reduction.budget} reaches a duration of 3 just if {reduction.delta} clauses can be satisfied"
-    )
+    tell(f"--budget {reduction.budget} reaches a duration of 3 just if {reduction.delta} clauses can be satisfied")
 
 
 @app.command()
 def node_cover(
     file: SourceFile = None,
     size: Annotated[int | None, option("N", "The size of the cover; by default the least possible.")] = None,
-    unit_costs: Annotated[
-        bool, typer.Option("--unit-costs", help="Replace each arc by copies of cost 1.")
-    ] = False,
+    unit_costs: Annotated[bool, typer.Option("--unit-costs", help="Replace each arc by copies of cost 1.")] = False,
     nodes: Annotated[int, typer.Option(min=1, max=10**6)] = 10,
     edges: Annotated[int, typer.Option(min=0, max=10**6)] = 20,
     seed: Seed = 0,

@@ -3,7 +3,6 @@
 import dataclasses
 import functools
 import inspect
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -48,14 +47,10 @@ class Reading:
         str | None, option("TIME", "GTFS: the change time where the feed gives none, such as 2m.")
     ] = None
     duration: Annotated[str | None, option("TIME", "The traversal time in a file that has none.")] = None
-    duration_unit: Annotated[
-        str | None, option("UNIT", "s, min or h: of plain durations beside clock times.")
-    ] = None
+    duration_unit: Annotated[str | None, option("UNIT", "s, min or h: of plain durations beside clock times.")] = None
     undirected: Annotated[
         bool | None,
-        typer.Option(
-            "--undirected/--directed", help="Whether a row is two arcs, bought together.", show_default=False
-        ),
+        typer.Option("--undirected/--directed", help="Whether a row is two arcs, bought together.", show_default=False),
     ] = None
     overnight: Annotated[
         bool, typer.Option("--overnight", help="An arrival before its departure is on the next day.")
@@ -72,11 +67,7 @@ class Reading:
         options = {name: value for name, value in vars(self).items() if name != "file"}
         if unknown := (saved or {}).keys() - options.keys():
             raise InputError(f"the result names an unknown option of reading, {unknown.pop()!r}")
-        given = {
-            name: value
-            for name, value in options.items()
-            if value is not None and (value or name != "overnight")
-        }
+        given = {name: value for name, value in options.items() if value is not None and (value or name != "overnight")}
         return read(self.file, **((saved or {}) | given))
 
     def check_outputs(self, *paths: Path | None) -> None:
@@ -102,15 +93,13 @@ class Question:
     ]
     after: Annotated[str | None, option("TIME", "The earliest departure.")] = None
     before: Annotated[str | None, option("TIME", "The latest arrival.")] = None
-    max_wait: Annotated[
-        str | None, option("TIME|FILE", "The longest wait, or a table of nodes and their limits.")
-    ] = None
-    remove: Annotated[
-        str, option("UNIT", "What is bought: arc (default), node, link, or a column such as trip.")
-    ] = "arc"
-    costs: Annotated[
-        Path | None, option("FILE", "A table of items and their costs; inf protects an item.")
-    ] = None
+    max_wait: Annotated[str | None, option("TIME|FILE", "The longest wait, or a table of nodes and their limits.")] = (
+        None
+    )
+    remove: Annotated[str, option("UNIT", "What is bought: arc (default), node, link, or a column such as trip.")] = (
+        "arc"
+    )
+    costs: Annotated[Path | None, option("FILE", "A table of items and their costs; inf protects an item.")] = None
 
     def keywords(self, reading: Reading) -> dict[str, Any]:
         """Return the question as the library takes it."""
@@ -121,8 +110,8 @@ class Question:
         if self.costs is not None:
             keywords["costs"] = lookup(self.costs, key_columns=2 if self.remove == "link" else 1)
         if self.max_wait is not None and (
-            self.max_wait.lower().endswith((".csv", ".tsv", ".txt")) or os.path.isfile(self.max_wait)
-        ):  # noqa: PTH113
+            self.max_wait.lower().endswith((".csv", ".tsv", ".txt")) or Path(self.max_wait[:200]).is_file()
+        ):
             keywords["max_wait"] = lookup(Path(self.max_wait))
         return keywords
 
@@ -135,34 +124,29 @@ class Search:
         str,
         option("NAME", "auto (default), cut, extension-parallel, cover, milp, greedy, paper or enumerate."),
     ] = "auto"
-    time_limit: Annotated[
-        float | None, option("SECONDS", "Stop then, with the best strategy so far and a bound.")
-    ] = None
+    time_limit: Annotated[float | None, option("SECONDS", "Stop then, with the best strategy so far and a bound.")] = (
+        None
+    )
     threads: Annotated[int, option("N", "Threads for the search tree (default 1).")] = 1
 
 
 def with_groups(command: Callable[..., Any]) -> Callable[..., Any]:
     """Show Typer the fields of a command's dataclass parameters as if they were the command's own."""
     own = inspect.signature(command).parameters
-    groups = {
-        name: parameter.annotation
-        for name, parameter in own.items()
-        if dataclasses.is_dataclass(parameter.annotation)
+    groups: dict[str, Any] = {
+        name: parameter.annotation for name, parameter in own.items() if dataclasses.is_dataclass(parameter.annotation)
     }
-    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}  # type: ignore[arg-type]
+    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
     @functools.wraps(command)
     def flattened(**values: Any) -> Any:
         grouped = {
-            name: group(**{field: values.pop(field) for field in fields[name]})
-            for name, group in groups.items()
-        }  # type: ignore[operator]
+            name: group(**{field: values.pop(field) for field in fields[name]}) for name, group in groups.items()
+        }
         return command(**grouped, **values)
 
     flat = [
-        entry
-        for name, parameter in own.items()
-        for entry in (fields[name].values() if name in groups else [parameter])
+        entry for name, parameter in own.items() for entry in (fields[name].values() if name in groups else [parameter])
     ]
     flattened.__signature__ = inspect.Signature([entry.replace(kind=entry.KEYWORD_ONLY) for entry in flat])  # type: ignore[attr-defined]
     flattened.__annotations__ = {entry.name: entry.annotation for entry in flat}

@@ -59,10 +59,7 @@ class Output:
         about = {name: steps.attrs[name] for name in ("status", "method", "seconds")}
         saved = steps.assign(exact_value=steps["exact_value"].map(spelled))
         if self.as_json:
-            rows = [
-                {name: document.jsonable(cell) for name, cell in row.items()}
-                for row in saved.to_dict("records")
-            ]
+            rows = [{name: document.jsonable(cell) for name, cell in row.items()} for row in saved.to_dict("records")]
             print(
                 json.dumps(document.heading(problem, "frontier") | about | {"steps": rows}, allow_nan=False),
                 flush=True,
@@ -77,13 +74,10 @@ class Output:
                 ]
                 for row in steps.to_dict("records")
             ]
-            title = f"{summary.question(problem)}, budgets up to {spelled(problem.budget)} ({about['method']}, {about['seconds']:.2f} s)"
-            table = summary.Table(
-                title, ["budget", "value", "proven", f"{problem.items.unit}s"], lines, len(lines)
-            )
-            notes = [summary.facts("Notes", [[note] for note in problem.graph.notes])] * bool(
-                problem.graph.notes
-            )
+            title = f"{summary.question(problem)}, budgets up to {spelled(problem.budget)}"
+            title += f" ({about['method']}, {about['seconds']:.2f} s)"
+            table = summary.Table(title, ["budget", "value", "proven", f"{problem.items.unit}s"], lines, len(lines))
+            notes = [summary.facts("Notes", [[note] for note in problem.graph.notes])] * bool(problem.graph.notes)
             print(summary.as_text([table, *notes]), flush=True)
         if self.table is not None:
             write_table(
@@ -114,10 +108,5 @@ class Output:
 
 
 def _listing(items: list[Any]) -> str:
-    names = [
-        " -> ".join(map(str, item)) if isinstance(item, tuple) else str(item)
-        for item in items[:_ITEMS_PRINTED]
-    ]
-    return ", ".join(names) + (
-        f" and {len(items) - _ITEMS_PRINTED} more" if len(items) > _ITEMS_PRINTED else ""
-    )
+    names = [" -> ".join(map(str, item)) if isinstance(item, tuple) else str(item) for item in items[:_ITEMS_PRINTED]]
+    return ", ".join(names) + (f" and {len(items) - _ITEMS_PRINTED} more" if len(items) > _ITEMS_PRINTED else "")

@@ -47,9 +47,7 @@ def solve(
             search.method,
             Watch.started(search.time_limit),
             search.threads,
-            lambda value, bound: show(
-                f"best {output.shown(problem, value)}, bound {output.shown(problem, bound)}"
-            ),
+            lambda value, bound: show(f"best {output.shown(problem, value)}, bound {output.shown(problem, bound)}"),
         )
     return output.answer(result)
 
@@ -160,9 +158,7 @@ def verify(
         raise InputError(f"{result} does not say how its input was read")
     verdict = verification.verify(reading.graph(options), saved)
     print(
-        json.dumps({"format_version": 1, "kind": "verify", **vars(verdict)})
-        if as_json
-        else printable(verdict.message)
+        json.dumps({"format_version": 1, "kind": "verify", **vars(verdict)}) if as_json else printable(verdict.message)
     )
     return 0 if verdict.ok else FAILED_CHECK
 

@@ -50,9 +50,7 @@ def theorems(
 
 def experiment(
     spec: Annotated[Path, typer.Argument(metavar="SPEC.toml", help="The study.")],
-    out: Annotated[
-        Path | None, option("FOLDER", "For the table and the report; by default results/SPEC.")
-    ] = None,
+    out: Annotated[Path | None, option("FOLDER", "For the table and the report; by default results/SPEC.")] = None,
     jobs: Annotated[int, typer.Option(metavar="N", help="Local processes.")] = 1,
     scheduler: Annotated[str | None, option("ADDRESS", "Run on this Dask cluster instead.")] = None,
     quick: Annotated[

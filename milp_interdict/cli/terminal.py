@@ -19,9 +19,7 @@ def announce_compiling() -> None:
     """Say so if a kernel has to be compiled."""
     from milp_interdict.paths.compiled import compilations
 
-    compilations.on_first = lambda: tell(
-        "compiling the search kernels; this happens once and takes some seconds"
-    )
+    compilations.on_first = lambda: tell("compiling the search kernels; this happens once and takes some seconds")
 
 
 @contextmanager
@@ -38,9 +36,7 @@ def live_line() -> Iterator[Callable[[str], None]]:
     began, lines = time.monotonic(), ["solving"]
 
     def render() -> Text:
-        return Text(
-            f"{time.monotonic() - began:.0f} s  {lines[-1]}  (Ctrl-C stops with the best so far)", "dim"
-        )
+        return Text(f"{time.monotonic() - began:.0f} s  {lines[-1]}  (Ctrl-C stops with the best so far)", "dim")
 
     with Live(console=Console(stderr=True), get_renderable=render, transient=True, redirect_stdout=False):
         yield lines.append

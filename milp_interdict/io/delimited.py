@@ -32,9 +32,7 @@ def first_lines(text: bytes, count: int) -> Iterator[tuple[int, int, str]]:
 def split_line(line: str, delimiter: str) -> list[str]:
     """Return the trimmed cells of one line."""
     try:
-        return [
-            cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-        ]
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
     except csv.Error:
         return []
 
@@ -59,9 +57,7 @@ def cells(
     filled = np.zeros(table.num_rows, bool)
     for column in columns:
         filled |= pc.not_equal(column, "").to_numpy(zero_copy_only=False)
-    frame = pd.DataFrame(
-        {position: column.to_pandas() for position, column in zip(positions, columns, strict=True)}
-    )
+    frame = pd.DataFrame({position: column.to_pandas() for position, column in zip(positions, columns, strict=True)})
     return frame.set_axis(lines) if filled.all() else frame.set_axis(lines)[filled]
 
 
@@ -77,9 +73,7 @@ def _regular(text: bytes, offset: int, delimiter: str, width: int, positions: li
         table = pyarrow.csv.read_csv(
             pa.BufferReader(pa.py_buffer(text)[offset:]),
             pyarrow.csv.ReadOptions(column_names=names),
-            pyarrow.csv.ParseOptions(
-                delimiter=delimiter, newlines_in_values=quotes > 0, ignore_empty_lines=False
-            ),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=quotes > 0, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(
                 column_types=dict.fromkeys(names, pa.large_string()),
                 include_columns=[names[p] for p in positions],

@@ -40,13 +40,9 @@ def read_clauses(path: Path) -> tuple[int, list[tuple[int, ...]]]:
             weight = _weight(pending.pop(0), top, where) if weighted else 1
             literals = tuple(dict.fromkeys(_integer(literal, where) for literal in pending[:-1]))
             if not 1 <= len(literals) <= 2:
-                raise InputError(
-                    f"{where}: a clause has {len(literals)} literals, and MAX-2-SAT allows one or two"
-                )
+                raise InputError(f"{where}: a clause has {len(literals)} literals, and MAX-2-SAT allows one or two")
             if len(clauses) + weight > MAX_COUNT:
-                raise InputError(
-                    f"{where}: the weights add up to more than the limit of {MAX_COUNT:,} clauses"
-                )
+                raise InputError(f"{where}: the weights add up to more than the limit of {MAX_COUNT:,} clauses")
             clauses += [literals] * weight
             variables, pending, count = max(variables, *map(abs, literals)), [], count + 1
     if pending:
@@ -62,17 +58,11 @@ def read_edges(path: Path) -> tuple[int, list[tuple[int, int]]]:
     for where, words in _lines(path):
         if words[0] == "p" and len(words) >= 4:
             nodes, announced = _integer(words[2], where), _integer(words[3], where)
-        elif (
-            words[0] == "e"
-            and len(words) >= 3
-            and min(ends := [_integer(word, where) for word in words[1:3]]) > 0
-        ):
+        elif words[0] == "e" and len(words) >= 3 and min(ends := [_integer(word, where) for word in words[1:3]]) > 0:
             edges.append((ends[0], ends[1]))
             nodes = max(nodes, *ends)
         else:
-            raise InputError(
-                f"{where}: expected 'p edge NODES EDGES' or 'e NODE NODE'; node weights are not supported"
-            )
+            raise InputError(f"{where}: expected 'p edge NODES EDGES' or 'e NODE NODE'; node weights are not supported")
     if len(edges) < announced and 2 * len(edges) != announced:  # some files count each edge twice
         raise InputError(f"{path.name} announces {announced} edges but has {len(edges)}; is it cut short?")
     return nodes, edges

@@ -56,9 +56,7 @@ def read_edge_list(text: bytes, name: str, options: Options) -> Graph:
     if cells.shape[1] < len(names):
         raise InputError(f"{name} has {cells.shape[1]} columns, too few for the layout {' '.join(names)}")
     if layout and marker and marker[1] == b"bip":
-        raise InputError(
-            f"{name} is bipartite, so its two kinds of node share numbers; if they do not, give --columns"
-        )
+        raise InputError(f"{name} is bipartite, so its two kinds of node share numbers; if they do not, give --columns")
     names += [""] * (cells.shape[1] - len(names))
     cells.columns = pd.Index([name if name.strip("_-") else f"column {k}" for k, name in enumerate(names, 1)])
     if layout and not options.format:
@@ -69,9 +67,7 @@ def read_edge_list(text: bytes, name: str, options: Options) -> Graph:
         options.note("each edge was taken to be undirected, as the format says; --directed overrides that")
     timed = {"duration", "arrival", "length"} & set(names)
     duration = ASSUMED_DURATION if options.duration is None and not timed else options.duration
-    return graph_of_text(
-        cells, replace(options, columns=None, duration=duration, undirected=undirected), name
-    )
+    return graph_of_text(cells, replace(options, columns=None, duration=duration, undirected=undirected), name)
 
 
 def _cells(text: bytes, name: str) -> pd.DataFrame:

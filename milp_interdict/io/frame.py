@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from milp_interdict.io import headers
 from milp_interdict.io.limits import check_arcs
@@ -59,13 +60,9 @@ def graph_of_text(
     if cells.columns.has_duplicates:
         raise InputError(f"{name} has two columns named {cells.columns[cells.columns.duplicated()][0]!r}")
     role_of = {heading: role for role, heading in _roles(cells, options).items()}
-    numeric = {
-        role: cells[heading] for heading, role in role_of.items() if role not in ("from", "to", "date")
-    }
+    numeric = {role: cells[heading] for heading, role in role_of.items() if role not in ("from", "to", "date")}
     numeric = with_decimal_points(numeric, options, where, semicolons=semicolons)
-    table = pd.DataFrame(
-        {heading: numeric.get(role_of.get(heading, ""), cells[heading]) for heading in cells}
-    )
+    table = pd.DataFrame({heading: numeric.get(role_of.get(heading, ""), cells[heading]) for heading in cells})
     for heading in cells:
         if role_of.get(heading) not in ("from", "to"):
             table[heading] = _typed(table[heading], measure=role_of.get(heading) in numeric)
@@ -80,19 +77,16 @@ def graph_of(table: pd.DataFrame, options: Options, where: Where, *, blank_costs
     headings = _roles(table, options)
     cells = {role: table[heading] for role, heading in headings.items()}
     tail, head, nodes = _ends(cells["from"], cells["to"], where)
+    numbers: dict[str, Column]
     if "length" in cells:
-        numbers = {
-            role: Column.parse(cells[role], role, where) for role in ("length", "delay") if role in cells
-        }
+        numbers = {role: Column.parse(cells[role], role, where) for role in ("length", "delay") if role in cells}
         numbers["duration"], clock = numbers.pop("length"), Clock()
     else:
         numbers, clock = timing(cells, headings, options, where)
     if "cost" in cells:
         cost = numbers["cost"] = Column.parse(cells["cost"], "cost", where)
         if cost.blank.any() and not blank_costs:
-            raise InputError(
-                f"{where(int(cost.blank.argmax()))}: cost is missing or not a number; 1 is the usual cost"
-            )
+            raise InputError(f"{where(int(cost.blank.argmax()))}: cost is missing or not a number; 1 is the usual cost")
         if cost.blank.any():
             options.note(f"{cost.blank.sum():,} blank costs were taken to be 1")
     if options.undirected:
@@ -132,12 +126,11 @@ def _ends(tails: pd.Series, heads: pd.Series, where: Where) -> tuple[Ids, Ids, p
 def _typed(cells: pd.Series, *, measure: bool) -> pd.Series:
     """Turn text into numbers where that loses nothing. Spelling is only lost on a measure: 1.50, not 007."""
     for pattern, kind in (
-        (_WHOLE, "int64"),
-        (r"-?[0-9]+(?:\.[0-9]+)?|inf" if measure else _DECIMAL, "float64"),
+        (_WHOLE, np.dtype(np.int64)),
+        (r"-?[0-9]+(?:\.[0-9]+)?|inf" if measure else _DECIMAL, np.dtype(float)),
     ):
-        if (
-            all(part.str.fullmatch(pattern).all() for part in (cells.head(20), cells))
-            and cells.str.len().max() <= 15
-        ):
-            return cells.astype(f"{kind}[pyarrow]").astype(kind)  # Arrow parses far faster than NumPy
+        if all(part.str.fullmatch(pattern).all() for part in (cells.head(20), cells)) and cells.str.len().max() <= 15:
+            return cells.astype(pd.ArrowDtype(pa.from_numpy_dtype(kind))).astype(
+                kind
+            )  # Arrow parses far faster than NumPy
     return cells

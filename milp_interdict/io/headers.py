@@ -51,20 +51,14 @@ def candidates(headings: Sequence[Hashable], renamed: Mapping[str, Any]) -> dict
     """Return for each role the headings that fit it best."""
     found: dict[str, list[Hashable]] = {}
     for spelling, name in renamed.items():
-        role = next(
-            (role for role, names in _NAMES.items() if _bare(spelling) in " ".join(names[:2]).split()), None
-        )
+        role = next((role for role, names in _NAMES.items() if _bare(spelling) in " ".join(names[:2]).split()), None)
         if role is None:
             raise InputError(f"columns: {spelling!r} is not a role; the roles are {', '.join(_NAMES)}")
         found[role] = [h for h in headings if h == name] or [h for h in headings if _bare(h) == _bare(name)]
-    others = [
-        (heading, _parts(heading)[0]) for heading in headings if not any(heading in h for h in found.values())
-    ]
+    others = [(heading, _parts(heading)[0]) for heading in headings if not any(heading in h for h in found.values())]
     for role, ranks in _NAMES.items():
         for rank in ranks:
-            if role not in found and (
-                fitting := [heading for heading, bare in others if bare in rank.split()]
-            ):
+            if role not in found and (fitting := [heading for heading, bare in others if bare in rank.split()]):
                 found[role] = [heading for heading in fitting if heading == role] or fitting
     return found
 
@@ -75,9 +69,7 @@ def is_header(cells: Sequence[Hashable], renamed: Mapping[str, Any]) -> bool:
     return bool(found.get("from") and found.get("to"))
 
 
-def roles(
-    headings: Sequence[Hashable], renamed: Mapping[str, Any], *, has_duration: bool
-) -> dict[str, Hashable]:
+def roles(headings: Sequence[Hashable], renamed: Mapping[str, Any], *, has_duration: bool) -> dict[str, Hashable]:
     """Return the one heading of each role that the table uses, or say what is missing."""
     found = candidates(headings, renamed)
     listing = ", ".join(str(heading)[:40] for heading in headings[:20])
@@ -107,7 +99,7 @@ def roles(
     for role, fitting in found.items():
         if len(fitting) > 1 and role not in unused:
             raise InputError(
-                f"the columns {fitting[0]!r} and {fitting[1]!r} both look like {role}; pick one with --columns {role}=NAME"
+                f"{fitting[0]!r} and {fitting[1]!r} both look like {role}; pick one with --columns {role}=NAME"
             )
     return {role: fitting[0] for role, fitting in found.items() if role not in unused}
 

@@ -21,6 +21,4 @@ def check_unpacked(unpacked: int, packed: int, what: str) -> None:
     if unpacked > MAX_UNPACKED_BYTES:
         raise InputError(f"{what} holds more than the limit of {MAX_UNPACKED_BYTES >> 30} GiB")
     if unpacked > max(_ANY_RATIO_BYTES, MAX_PACKING_RATIO * packed):
-        raise InputError(
-            f"{what} unpacks to over {MAX_PACKING_RATIO} times its size, which is past the limit"
-        )
+        raise InputError(f"{what} unpacks to over {MAX_PACKING_RATIO} times its size, which is past the limit")

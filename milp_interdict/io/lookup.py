@@ -23,9 +23,7 @@ def read_lookup(
         (line, end, delimiter, row)
         for line, end, content in delimited.first_lines(text, 50)
         for delimiter in "\t;|,"
-        if len(row := delimited.split_line(content, delimiter)) >= width
-        and all(row[:width])
-        and not any(row[width:])
+        if len(row := delimited.split_line(content, delimiter)) >= width and all(row[:width]) and not any(row[width:])
     ]
     if not splits:
         raise InputError(
@@ -39,9 +37,7 @@ def read_lookup(
     def where(position: int) -> str:
         return f"{path.name}, line {cells.index[position]}"
 
-    values = with_decimal_points(
-        {"the value": cells[key_columns]}, options, where, semicolons=delimiter == ";"
-    )
+    values = with_decimal_points({"the value": cells[key_columns]}, options, where, semicolons=delimiter == ";")
     table: dict[Hashable, str] = {}
     for position, (*key, value) in enumerate(
         zip(*(cells[k] for k in range(key_columns)), values["the value"], strict=True)

@@ -67,25 +67,18 @@ def to_networkx(graph: Graph) -> "nx.MultiGraph[Any]":
     count = len(graph) // 2 if graph.undirected else len(graph)
     ticks = {"start": graph.start, "last_start": graph.last_start, "delay": graph.delay}
     ticks["length" if graph.is_static else "duration"] = graph.duration
-    attributes: dict[Hashable, list[Any]] = {name: graph.table[name].tolist() for name in graph.carried}
+    attributes: dict[Any, list[Any]] = {name: graph.table[name].tolist() for name in graph.carried}
     for name, column in ticks.items():
         if column is not None:
-            attributes[name] = [
-                _number(float("inf") if t == INF else t * graph.scale.unit) for t in column.tolist()
-            ]
+            attributes[name] = [_number(float("inf") if t == INF else t * graph.scale.unit) for t in column.tolist()]
     attributes["cost"] = [_number(graph.cost[arc]) for arc in range(count)]
     network: nx.MultiGraph[Any] = nx.MultiGraph() if graph.undirected else nx.MultiDiGraph()
     nodes = graph.nodes.tolist()
     network.add_nodes_from(nodes)
-    network.add_edges_from(
-        (
-            nodes[graph.tail[arc]],
-            nodes[graph.head[arc]],
-            arc,
-            {name: column[arc] for name, column in attributes.items()},
-        )
-        for arc in range(count)
-    )
+    for arc in range(count):
+        ends = nodes[graph.tail[arc]], nodes[graph.head[arc]]
+        network.add_edge(*ends, key=arc)
+        network.edges[(*ends, arc)].update({name: column[arc] for name, column in attributes.items()})
     return network
 
 

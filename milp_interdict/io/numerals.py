@@ -18,9 +18,7 @@ def _grouped(separators: str) -> str:
 
 
 def _number(decimal: str) -> str:
-    return (
-        rf"(?:{_grouped(_OTHER[decimal] + _SPACERS)}|[+-]?[0-9]*)(?:[{decimal}][0-9]*)?(?:[eE][+-]?[0-9]+)?"
-    )
+    return rf"(?:{_grouped(_OTHER[decimal] + _SPACERS)}|[+-]?[0-9]*)(?:[{decimal}][0-9]*)?(?:[eE][+-]?[0-9]+)?"
 
 
 def with_decimal_points(
@@ -33,10 +31,7 @@ def with_decimal_points(
     marks = f"[,{_SPACERS}{'.' * (semicolons or options.decimal == ',')}]"
     if not any(column.str.contains(marks).any() for column in columns.values()):
         return dict(columns)
-    fits = {
-        mark: {role: column.str.fullmatch(_number(mark)) for role, column in columns.items()}
-        for mark in _OTHER
-    }
+    fits = {mark: {role: column.str.fullmatch(_number(mark)) for role, column in columns.items()} for mark in _OTHER}
 
     def first(rows: Mapping[str, pd.Series]) -> str | None:
         for role, found in rows.items():
@@ -50,32 +45,21 @@ def with_decimal_points(
         only = {mark: first({r: fits[mark][r] & ~fits[_OTHER[mark]][r] for r in columns}) for mark in _OTHER}
         either = {
             mark: first(
-                {
-                    r: fits["."][r] & fits[","][r] & c.str.contains(mark, regex=False)
-                    for r, c in columns.items()
-                }
+                {r: fits["."][r] & fits[","][r] & c.str.contains(mark, regex=False) for r, c in columns.items()}
             )
             for mark in _OTHER
         }
         if only["."] and only[","] and (either["."] or either[","]):
             raise InputError(f"{only[',']}, but {only['.']}; use one decimal mark")
         if only["."] and only[","]:
-            return {
-                role: column.mask(fits[","][role], _plain(column, ",")) for role, column in columns.items()
-            }
+            return {role: column.mask(fits[","][role], _plain(column, ",")) for role, column in columns.items()}
         decimal = "," if only[","] else "."
         if not (only["."] or only[","]) and (doubt := either[","] or (semicolons and either["."])):
-            raise InputError(
-                f"{doubt}, which may have decimals or thousands; give --decimal . or --decimal ,"
-            )
+            raise InputError(f"{doubt}, which may have decimals or thousands; give --decimal . or --decimal ,")
     elif stray := first({r: fits[_OTHER[decimal]][r] & ~fits[decimal][r] for r in columns}):
         raise InputError(f"{stray}, which does not have the decimal mark {decimal!r}")
-    return {
-        role: column.mask(fits[decimal][role], _plain(column, decimal)) for role, column in columns.items()
-    }
+    return {role: column.mask(fits[decimal][role], _plain(column, decimal)) for role, column in columns.items()}
 
 
 def _plain(column: pd.Series, decimal: str) -> pd.Series:
-    return column.str.replace(f"[{re.escape(_OTHER[decimal])}{_SPACERS}]", "", regex=True).str.replace(
-        ",", "."
-    )
+    return column.str.replace(f"[{re.escape(_OTHER[decimal])}{_SPACERS}]", "", regex=True).str.replace(",", ".")

@@ -36,23 +36,17 @@ class Options:
         choices = {"duration_unit": tuple(SECONDS_IN), "date_order": ("dmy", "mdy"), "decimal": (".", ",")}
         for name, allowed in choices.items():
             if getattr(self, name) not in (None, *allowed):
-                raise InputError(
-                    f"{name} must be {' or '.join(map(repr, allowed))}, not {getattr(self, name)!r}"
-                )
+                raise InputError(f"{name} must be {' or '.join(map(repr, allowed))}, not {getattr(self, name)!r}")
         if isinstance(self.columns, str):
             parts = [part.strip() for part in self.columns.split(",")]
             pairs = [part.partition("=") for part in parts]
             if any(sign for _, sign, _ in pairs) != all(sign for _, sign, _ in pairs):
-                raise InputError(
-                    f"columns must look like from=ori,to=des or like from,to,start, not {self.columns!r}"
-                )
+                raise InputError(f"columns must look like from=ori,to=des or like from,to,start, not {self.columns!r}")
             self.columns = {role.strip(): name.strip() for role, _, name in pairs} if pairs[0][1] else parts
         try:
             codecs.encode("", self.encoding or "utf-8").decode(self.encoding or "utf-8")
         except (LookupError, TypeError, AttributeError):
-            raise InputError(
-                f"encoding {self.encoding!r} is not known; try cp1252, cp1250 or utf-16"
-            ) from None
+            raise InputError(f"encoding {self.encoding!r} is not known; try cp1252, cp1250 or utf-16") from None
 
     @property
     def renamed(self) -> Mapping[str, Any]:
@@ -66,14 +60,9 @@ class Options:
 
     def given(self) -> dict[str, Any]:
         """Return the options that differ from their defaults, as JSON values."""
-        values = {
-            name: value for name, value in asdict(self).items() if value is not None and name != "remarks"
-        }
+        values = {name: value for name, value in asdict(self).items() if value is not None and name != "remarks"}
         values = {name: value for name, value in values.items() if name != "overnight" or value}
-        return {
-            name: dict(value) if isinstance(value, Mapping) else jsonable(value)
-            for name, value in values.items()
-        }
+        return {name: dict(value) if isinstance(value, Mapping) else jsonable(value) for name, value in values.items()}
 
     def note(self, remark: str, *, warn: bool = False) -> None:
         """Record an assumption, or with `warn` a doubt."""

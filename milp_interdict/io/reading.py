@@ -77,9 +77,7 @@ def read(
         raise InputError(f"read takes a path, not a {type(path).__name__}; for a DataFrame use from_pandas")
     format = None if format is None else str(format).lower()
     if format not in (None, *FORMATS):
-        raise InputError(
-            f"format must be one of {', '.join(FORMATS)}, not {format!r}{suggestion(format, FORMATS)}"
-        )
+        raise InputError(f"format must be one of {', '.join(FORMATS)}, not {format!r}{suggestion(format, FORMATS)}")
     options = Options(
         format, columns, date, change_time, duration, duration_unit, undirected, overnight, date_order, decimal,
         encoding, sheet,
@@ -109,7 +107,7 @@ def _read_file(file: Path, options: Options) -> Graph:
                 data, name = archive.read(inside[0]), member_path(inside[0]).name
             else:
                 raise InputError(
-                    f"{name} is an archive of {len(inside)} files, but no GTFS feed (no stop_times.txt) or xlsx workbook"
+                    f"{name} is an archive of {len(inside)} files, but no GTFS feed (no stop_times.txt) or workbook"
                 )
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name} is an old or encrypted Excel file; save it as .xlsx or CSV")
@@ -132,10 +130,6 @@ def _read_undeclared(text: bytes, name: str, options: Options) -> Graph:
     header = table.find_header(text, options)
     if header is None and edge_list.looks_headerless(text):
         return edge_list.read_edge_list(text, name, options)
-    if (
-        header is not None
-        and options.duration is None
-        and edge_list.is_list_header(header.names, header.delimiter)
-    ):
+    if header is not None and options.duration is None and edge_list.is_list_header(header.names, header.delimiter):
         options = replace(options, duration=edge_list.ASSUMED_DURATION)
     return table.read_text(text, name, options)

@@ -43,14 +43,11 @@ def read_dimacs(text: bytes, name: str, options: Options) -> Graph:
 def read_tntp(text: bytes, name: str, options: Options) -> Graph:
     """Read a TNTP network, whose length is the free-flow time unless `--columns` names another."""
     metadata = {
-        key.decode().upper(): value.decode()
-        for key, value in re.findall(rb"(?m)^\s*<([^>\n]+)>[ \t]*([^\s;,]*)", text)
+        key.decode().upper(): value.decode() for key, value in re.findall(rb"(?m)^\s*<([^>\n]+)>[ \t]*([^\s;,]*)", text)
     }
     links = words(text, "<~", separators=";").iloc[:, : len(_TNTP_COLUMNS)]
     if links.shape[1] < 5:
-        raise InputError(
-            f"{name} is not a TNTP network: a link needs at least {', '.join(_TNTP_COLUMNS[:5])}"
-        )
+        raise InputError(f"{name} is not a TNTP network: a link needs at least {', '.join(_TNTP_COLUMNS[:5])}")
     _check_count(metadata.get("NUMBER OF LINKS", ""), len(links), name)
     columns = {"length": "free_flow_time", **options.renamed}
     options.note(f"the length of a link is its {columns['length']}")

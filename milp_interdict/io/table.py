@@ -34,16 +34,12 @@ class Header(NamedTuple):
 
 def find_header(text: bytes, options: Options, *, guess: bool = False) -> Header | None:
     """Return the first line that names both end nodes, or with `guess` the likeliest line if none does."""
-    found = [
-        Header(
-            line,
-            offset,
-            delimiter,
-            content.lstrip("#% ").split() if delimiter == " " else delimited.split_line(content, delimiter),
-        )
-        for line, offset, content in delimited.first_lines(text, _TITLE_LINES)
-        for delimiter in delimited.DELIMITERS + " "
-    ]
+    found = []
+    for line, offset, content in delimited.first_lines(text, _TITLE_LINES):
+        found += [Header(line, offset, mark, delimited.split_line(content, mark)) for mark in delimited.DELIMITERS]
+        names = content.lstrip("#% ").split()
+        if content[0] not in "#%" or len(headers.candidates(names, options.renamed)) == len(names):  # else prose
+            found.append(Header(line, offset, " ", names))
     # A title such as "Trains from A to B" names both ends too, so the line with the most roles is taken.
     fitting = [header for header in found if headers.is_header(header.names, options.renamed)]
     if fitting:
@@ -65,14 +61,10 @@ def read_text(text: bytes, name: str, options: Options) -> Graph:
         cells = words(text, "#%")
         cells = cells[cells.index > header.line]
         if len(cells) and (surplus := cells.iloc[:, len(header.names) :].ne("").any(axis=1)).any():
-            raise InputError(
-                f"{name}, line {surplus.idxmax()}: more values than the {len(header.names)} headings"
-            )
+            raise InputError(f"{name}, line {surplus.idxmax()}: more values than the {len(header.names)} headings")
         cells = cells.reindex(columns=range(len(header.names)), fill_value="")
     else:
-        cells = delimited.cells(
-            text, header.offset, header.line + 1, header.delimiter, len(header.names), name
-        )
+        cells = delimited.cells(text, header.offset, header.line + 1, header.delimiter, len(header.names), name)
     return graph_of_text(_named(cells, header.names), options, name, semicolons=header.delimiter == ";")
 
 
@@ -81,29 +73,19 @@ def read_workbook(data: bytes, name: str, options: Options) -> Graph:
     import openpyxl
 
     try:
-        with warnings.catch_warnings(
-            action="ignore"
-        ):  # about styles and extensions, which do not matter here
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which do not matter here
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             if options.sheet is not None and options.sheet not in book.sheetnames:
-                raise InputError(
-                    f"{name} has no sheet {options.sheet!r}{suggestion(options.sheet, book.sheetnames)}"
-                )
+                raise InputError(f"{name} has no sheet {options.sheet!r}{suggestion(options.sheet, book.sheetnames)}")
             tops = {}
             for sheet in book.worksheets if options.sheet is None else [book[options.sheet]]:
-                sheet.reset_dimensions()  # type: ignore[union-attr]
-                tops[sheet.title] = [
-                    [_text(cell) for cell in row] for row in islice(sheet.values, _TITLE_LINES)
-                ]
+                sheet.reset_dimensions()
+                tops[sheet.title] = [[_text(cell) for cell in row] for row in islice(sheet.values, _TITLE_LINES)]
             titles = [
-                title
-                for title, top in tops.items()
-                if any(headers.is_header(row, options.renamed) for row in top)
+                title for title, top in tops.items() if any(headers.is_header(row, options.renamed) for row in top)
             ]
             if len(titles) > 1:
-                raise InputError(
-                    f"{name} has arcs on the sheets {', '.join(map(repr, titles))}; pick one with --sheet"
-                )
+                raise InputError(f"{name} has arcs on the sheets {', '.join(map(repr, titles))}; pick one with --sheet")
             rows = [[_text(cell) for cell in row] for row in book[(titles or list(tops))[0]].values]
     except (zipfile.BadZipFile, KeyError, IndexError, SyntaxError, OSError) as error:
         raise InputError(f"{name} is not a readable workbook: {error}") from None

@@ -61,9 +61,7 @@ def members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
     return [
         member
         for member in archive.infolist()
-        if not member.is_dir()
-        and "__MACOSX" not in member.filename
-        and not member_path(member).name.startswith(".")
+        if not member.is_dir() and "__MACOSX" not in member.filename and not member_path(member).name.startswith(".")
     ]
 
 
@@ -74,9 +72,7 @@ def member_path(member: zipfile.ZipInfo) -> PurePosixPath:
 
 def utf8(data: bytes, name: str, options: Options) -> bytes:
     """Return text as UTF-8 with ``\\n`` line ends and no byte-order mark."""
-    encoding = next(
-        (encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), options.encoding
-    )
+    encoding = next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), options.encoding)
     if data.startswith(codecs.BOM_UTF8):
         data, encoding = data.replace(codecs.BOM_UTF8, b""), None
     sample = data[:2000]

@@ -14,9 +14,7 @@ from milp_interdict.model.column import Column, Where
 from milp_interdict.model.errors import InputError
 from milp_interdict.model.numbers import Exact
 
-_DATE = re.compile(
-    r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:(?:T|,? +)(\d.*?))? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?"
-)
+_DATE = re.compile(r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:(?:T|,? +)(\d.*?))? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?")
 _ZONE = re.compile(r"([+-])(\d\d):?(\d\d)?")
 _ENDLESS = ("inf", "infinity")
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
@@ -45,9 +43,7 @@ def times(cells: pd.Series, name: str, where: Where, date_order: str | None) -> 
         return Times(Column.parse(cells, name, where), "number")
 
     def fault(code: int, cause: str) -> InputError:
-        return InputError(
-            f"{where(int(np.argmax(codes == code)))}: {name} is {str(distinct[code])!r}, {cause}"
-        )
+        return InputError(f"{where(int(np.argmax(codes == code)))}: {name} is {str(distinct[code])!r}, {cause}")
 
     texts = [str(cell).strip() for cell in distinct]
     zone = None

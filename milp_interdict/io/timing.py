@@ -37,15 +37,9 @@ def timing(
         for role, found in read.items()
         if role in ("start", "duration", "arrival") or not found.column.blank.all()
     }
-    units = {
-        role: unit_of(headings[role]) or (options.duration_unit if role in _SPANS else None) for role in read
-    }
-    in_seconds = read["start"].kind != "number" or (
-        units["start"] is not None and len({*units.values()} - {None}) > 1
-    )
-    clock = Clock(
-        read["start"].kind if read["start"].kind != "number" or not in_seconds else "day", read["start"].zone
-    )
+    units = {role: unit_of(headings[role]) or (options.duration_unit if role in _SPANS else None) for role in read}
+    in_seconds = read["start"].kind != "number" or (units["start"] is not None and len({*units.values()} - {None}) > 1)
+    clock = Clock(read["start"].kind if read["start"].kind != "number" or not in_seconds else "day", read["start"].zone)
     if (
         "arrival" in read
         and "duration" in read
@@ -54,9 +48,7 @@ def timing(
         and not units["duration"]
     ):
         del read["duration"]  # its unit is unknown, and the arrivals say it all
-    columns = {
-        role: _converted(role, found, units[role], read["start"], in_seconds) for role, found in read.items()
-    }
+    columns = {role: _converted(role, found, units[role], read["start"], in_seconds) for role, found in read.items()}
 
     def refuse(rows: Mask, cause: str) -> None:
         if rows.any():
@@ -78,13 +70,9 @@ def timing(
         advice = "; if it is on the next day, give --overnight" if clock.kind == "day" else ""
         refuse(early, "the arrival {arrival} is before the departure {start}" + advice)
         if (stated := columns.get("duration")) is not None:
-            gap, size = (
-                np.abs(column.numerators / column.denominator) for column in (taken.plus(stated, -1), arrival)
-            )
+            gap, size = (np.abs(column.numerators / column.denominator) for column in (taken.plus(stated, -1), arrival))
             # An arrival that was computed in floats is off in its last digit; the duration is what was meant.
-            differs = (
-                (gap > 0) if arrival.denominator == 1 == stated.denominator else (gap > 1e-14 * (size + 1))
-            )
+            differs = (gap > 0) if arrival.denominator == 1 == stated.denominator else (gap > 1e-14 * (size + 1))
             refuse(
                 known & ~stated.blank & differs,
                 "start {start} plus duration {duration} is not the arrival {arrival}; drop one column",
@@ -113,9 +101,7 @@ def timing(
 
 
 def _is_dated_text(cells: pd.Series) -> bool:
-    return isinstance(cells.dtype, pd.StringDtype) and bool(
-        cells.head(100).str.match(r"\d\d?[-/.]\d\d?[-/.]").any()
-    )
+    return isinstance(cells.dtype, pd.StringDtype) and bool(cells.head(100).str.match(r"\d\d?[-/.]\d\d?[-/.]").any())
 
 
 def _converted(role: str, found: Times, unit: str | None, start: Times, in_seconds: bool) -> Column:
@@ -125,16 +111,14 @@ def _converted(role: str, found: Times, unit: str | None, start: Times, in_secon
     if found.kind == "number" and in_seconds and (role in _SPANS or start.kind == "number"):
         if unit is None and found.column.numerators.any():
             raise InputError(
-                f"start holds {words[start.kind]}, but {role} plain numbers; give their unit with --duration-unit s, min or h"
+                f"start holds {words[start.kind]}, but {role} plain numbers; give --duration-unit s, min or h"
             )
         scaled = Column.of_integers(
             found.column.over(found.column.denominator * SECONDS_IN[unit or "s"]), found.column.denominator
         )
         return replace(scaled, blank=found.column.blank, infinite=found.column.infinite)
     if found.kind != expected and not found.column.blank.all():
-        raise InputError(
-            f"start holds {words[start.kind]}, but {role} holds {words[found.kind]}; write them alike"
-        )
+        raise InputError(f"start holds {words[start.kind]}, but {role} holds {words[found.kind]}; write them alike")
     if role in _INSTANTS and (found.zone is None) != (start.zone is None):
         raise InputError(f"only one of start and {role} has a time zone; write them alike")
     return found.column

@@ -16,9 +16,7 @@ _NUMBER = re.compile(r"[+-]?(?:[0-9.]+(?:e[+-]?[0-9]+)?|[0-9]+/[0-9]+)")
 
 def defused(cell: object) -> object:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    return (
-        f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else cell
-    )
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else cell
 
 
 def restored(cell: object) -> object:

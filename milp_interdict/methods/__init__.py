@@ -39,9 +39,7 @@ def choose(wanted: str | Method, problem: Problem) -> Method:
         return next(method for method in METHODS.values() if method.objection(problem) is None)
     method = wanted if isinstance(wanted, Method) else METHODS.get(spelling)
     if method is None:
-        raise InputError(
-            f"method must be auto, {', '.join(METHODS)}, not {wanted!r}{suggestion(wanted, METHODS)}"
-        )
+        raise InputError(f"method must be auto, {', '.join(METHODS)}, not {wanted!r}{suggestion(wanted, METHODS)}")
     if (reason := method.objection(problem)) is not None:
         raise NotServed(f"method {method.name} {reason}; use method {choose('auto', problem).name}")
     return method

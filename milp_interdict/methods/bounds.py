@@ -3,8 +3,8 @@
 from milp_interdict.methods.contest import Contest
 from milp_interdict.model.arrays import INF
 from milp_interdict.paths.flow import Flow
-from milp_interdict.paths.packing import MOST_PATH_ARCS
 from milp_interdict.paths.network import Network
+from milp_interdict.paths.packing import MOST_PATH_ARCS
 from milp_interdict.paths.traveller import Route
 
 _MOST_LEVELS = 2000  # each distinct length costs one search

@@ -97,9 +97,7 @@ def rounding_note(what: str, scale: Scale) -> str:
     return f"{what} do not fit 64-bit integers exactly and were rounded to multiples of {spelled(scale.unit)}"
 
 
-def _common_scale(
-    start: Column | None, last_start: Column | None, duration: Column, delay: Column | None
-) -> Scale:
+def _common_scale(start: Column | None, last_start: Column | None, duration: Column, delay: Column | None) -> Scale:
     moments = [column for column in (start, last_start) if column is not None]
     amounts = [column for column in (duration, delay) if column is not None]
     denominator = math.lcm(*(column.denominator for column in moments + amounts))

@@ -30,7 +30,7 @@ class Clock:
     """
 
     kind: Literal["number", "day", "calendar"] = "number"
-    zone: datetime.tzinfo | None = None
+    zone: datetime.tzinfo | str | None = None
 
     def span(self, value: object, what: str) -> Exact:
         """Read a length of time: a number, ``10m``, ``1h30m``, ``0:10`` or a timedelta."""
@@ -68,9 +68,7 @@ class Clock:
         if self.kind == "number" or isinstance(value, float):
             return spelled(value)
         minutes, seconds = divmod(value, 60)
-        parts = zip(
-            (Fraction(minutes // 60), Fraction(minutes % 60), seconds), ("h", "min", "s"), strict=True
-        )
+        parts = zip((Fraction(minutes // 60), Fraction(minutes % 60), seconds), ("h", "min", "s"), strict=True)
         return " ".join(f"{spelled(amount)} {unit}" for amount, unit in parts if amount) or "0 s"
 
     def show_instant(self, value: Exact) -> str:

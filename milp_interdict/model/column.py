@@ -119,7 +119,7 @@ class Column:
         factor = denominator // self.denominator
         if factor == 1:
             return self.numerators
-        fits = max(self.largest() * self.denominator, 1) * factor < INF
+        fits = (self.largest() * self.denominator + 1) * factor < INF
         return (self.numerators if fits else self.numerators.astype(object)) * factor
 
     def extremes(self) -> tuple[Fraction, Fraction]:

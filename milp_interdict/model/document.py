@@ -92,9 +92,7 @@ def fingerprint(problem: Problem) -> str:
             digest.update(repr(values.tolist()).encode() if exact else values.astype("<i8").tobytes())
 
     def ranks(names: pd.Index) -> Array:
-        spellings, rank = np.unique(
-            np.array([str(name) for name in names], dtype=object), return_inverse=True
-        )
+        spellings, rank = np.unique(np.array([str(name) for name in names], dtype=object), return_inverse=True)
         digest.update("\0".join(spellings).encode(errors="surrogatepass"))
         return np.append(rank, -1)
 
@@ -112,8 +110,6 @@ def fingerprint(problem: Problem) -> str:
     if (transit := graph.transit) is not None:
         for name in ("onward", "can_board", "can_alight"):
             add(name, getattr(transit, name))
-        transfers = np.stack(
-            [node[transit.transfer_from], node[transit.transfer_to], transit.transfer_time], axis=1
-        )
+        transfers = np.stack([node[transit.transfer_from], node[transit.transfer_to], transit.transfer_time], axis=1)
         add("transfers", np.unique(transfers, axis=0))
     return digest.hexdigest()

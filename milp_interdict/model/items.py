@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -70,8 +71,13 @@ class Items:
         """Return the items called `names`, each once."""
         if isinstance(names, str | pd.DataFrame) or not isinstance(names, Iterable):
             raise InputError(f"{what} must be a list of {self.unit} names or ids, not {type(names).__name__}")
-        spelled = (tuple(name) if isinstance(name, list) else name for name in names)
+        spelled = map(from_json, names)
         return np.unique(np.array([item for name in spelled for item in self.locate(name, what)], np.int32))
+
+
+def from_json(name: Any) -> Any:
+    """Return a name with its lists as the tuples that JSON cannot hold."""
+    return tuple(map(from_json, name)) if isinstance(name, list) else name
 
 
 def items_of(graph: Graph, unit: str, costs: Mapping[Hashable, object], terminals: Ids) -> Items:

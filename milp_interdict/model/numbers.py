@@ -27,7 +27,7 @@ def exact(value: object, what: str) -> Exact:
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real | Decimal):
         raise InputError(f"{what} is not a number: {value!r}")
     if isinstance(value, numbers.Rational):
-        if abs(value.numerator).bit_length() + value.denominator.bit_length() > 4 * MAX_EXPONENT:
+        if int(value.numerator).bit_length() + int(value.denominator).bit_length() > 4 * MAX_EXPONENT:
             raise InputError(f"{what} has too many digits; the limit is 1e±{MAX_EXPONENT}")
         return Fraction(int(value.numerator), int(value.denominator))
     text = str(value).strip().lower().replace("−", "-")

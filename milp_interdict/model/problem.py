@@ -37,9 +37,7 @@ class Objective(StrEnum):
         known |= {"duration": cls.SD, "traversal": cls.ST}
         spelling = str(name).strip().lower().replace("_", "-").replace(" ", "-")
         if spelling not in known:
-            raise InputError(
-                f"objective must be ls, ea, sd, st or static, not {name!r}{suggestion(name, known)}"
-            )
+            raise InputError(f"objective must be ls, ea, sd, st or static, not {name!r}{suggestion(name, known)}")
         return known[spelling]
 
     @property
@@ -157,9 +155,7 @@ class Problem:
         step = int(np.gcd.reduce(ticks[:1000]))
         step = 1 if step == 1 else max(int(np.gcd.reduce(ticks)), 1)
         ticks = ticks // step if step > 1 else ticks
-        return Purse(
-            np.where(affordable, ticks, INF), budget // step, Scale(scale.unit * step, scale.rounded)
-        )
+        return Purse(np.where(affordable, ticks, INF), budget // step, Scale(scale.unit * step, scale.rounded))
 
 
 def pose(
@@ -177,9 +173,7 @@ def pose(
 ) -> Problem:
     """Check a question against its graph."""
     if not isinstance(graph, Graph):
-        raise InputError(
-            f"graph must come from read, from_pandas or from_networkx, not be a {type(graph).__name__}"
-        )
+        raise InputError(f"graph must come from read, from_pandas or from_networkx, not be a {type(graph).__name__}")
     goal = Objective.named(objective)
     if graph.is_static and goal is not Objective.STATIC:
         raise InputError(f"objective {goal} needs start times; this graph has only lengths, so use static")
@@ -247,13 +241,9 @@ def _waiting(graph: Graph, max_wait: object) -> tuple[Exact | dict[Hashable, Exa
     if (limit == INF).all():
         return posed, None
     if graph.last_start is not None:
-        raise InputError(
-            "max_wait cannot be combined with interval arcs (last_start): that is another problem"
-        )
+        raise InputError("max_wait cannot be combined with interval arcs (last_start): that is another problem")
     if graph.delay is not None and (graph.delay < INF).any():
-        raise InputError(
-            "max_wait cannot be combined with a delay column: a delay could then help the traveller"
-        )
+        raise InputError("max_wait cannot be combined with a delay column: a delay could then help the traveller")
     return posed, limit
 
 

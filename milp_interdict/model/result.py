@@ -186,9 +186,7 @@ class Result(_Searched):
     def _facts(self) -> list[tuple[str, str]]:
         verdict = "proven optimal" + " under the side constraints" * self.side_constraints
         if self.status is not Status.OPTIMAL:
-            verdict = (
-                f"not proven ({self._stop_reason()}); the bound is {self.problem.show(self.exact_bound)}"
-            )
+            verdict = f"not proven ({self._stop_reason()}); the bound is {self.problem.show(self.exact_bound)}"
         return [
             ("before", self._shown(self.exact_baseline)),
             ("after", f"{self._shown(self.exact_value)}, {verdict}"),
@@ -198,14 +196,18 @@ class Result(_Searched):
 
     def _document(self, kind: str = "solve", **more: Any) -> dict[str, Any]:
         scale = self.problem.purse.scale
-        certificate = self.certificate and [
-            {
-                "arcs": path.arcs.tolist(),
-                "delayed": path.arcs[path.delayed].tolist(),
-                "weight": spelled(weight),
-            }
-            for path, weight in self.certificate
-        ]
+        certificate = (
+            None
+            if self.certificate is None
+            else [
+                {
+                    "arcs": path.arcs.tolist(),
+                    "delayed": path.arcs[path.delayed].tolist(),
+                    "weight": spelled(weight),
+                }
+                for path, weight in self.certificate
+            ]
+        )
         return super()._document(
             kind,
             **self._search_fields(),
@@ -258,6 +260,4 @@ class Cheapest(_Searched):
 
     def _document(self, kind: str = "cheapest", **more: Any) -> dict[str, Any]:
         goal, bound = document.lossless(self.goal), document.jsonable(self.cost_bound)
-        return super()._document(
-            kind, **self._search_fields(), goal=goal, reached=self.reached, cost_bound=bound
-        )
+        return super()._document(kind, **self._search_fields(), goal=goal, reached=self.reached, cost_bound=bound)

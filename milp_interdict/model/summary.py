@@ -92,11 +92,7 @@ def strategy_table(problem: Problem, chosen: Ids, most: int) -> Table:
     for item in chosen[:most]:
         arcs, name = items.arcs(np.array([item])), items.names[item]
         label = " -> ".join(map(str, name)) if items.unit == "link" else str(name)
-        rows.append(
-            [*_ride(problem, arcs), label]
-            if as_trips
-            else [label, spelled(items.price[item]), str(len(arcs))]
-        )
+        rows.append([*_ride(problem, arcs), label] if as_trips else [label, spelled(items.price[item]), str(len(arcs))])
     if as_trips:
         return Table("Cancel", [*_RIDE, "trip"], sorted(rows, key=lambda row: row[2]), len(chosen))
     return Table(title, header, rows, len(chosen))
@@ -108,10 +104,7 @@ def path_table(problem: Problem, journey: Journey, path: pd.DataFrame, most: int
     if transit is None:
         return _arc_table(problem, "Best path left", path[:most], len(path))
     vehicle = np.cumsum(np.append(True, transit.onward[arcs[:-1]] != arcs[1:]))
-    rides = [
-        np.array([arc for arc, _ in ride])
-        for _, ride in groupby(zip(arcs, vehicle, strict=True), lambda p: p[1])
-    ]
+    rides = [np.array([arc for arc, _ in ride]) for _, ride in groupby(zip(arcs, vehicle, strict=True), lambda p: p[1])]
     rows = [[*_ride(problem, ride), str(problem.graph.table["trip"].iloc[ride[0]])] for ride in rides]
     return Table("Best journey left", [*_RIDE, "trip"], rows[:most], len(rows))
 
@@ -124,8 +117,7 @@ def _ride(problem: Problem, arcs: Ids) -> list[str]:
     assert graph.start is not None and graph.transit is not None
     first, last, names = arcs[0], arcs[-1], graph.transit.names
     leaves, arrives = (
-        int(tick) * graph.scale.unit
-        for tick in (graph.start[first], graph.start[last] + graph.duration[last])
+        int(tick) * graph.scale.unit for tick in (graph.start[first], graph.start[last] + graph.duration[last])
     )
     show = graph.clock.show_instant
     return [
@@ -139,9 +131,7 @@ def _ride(problem: Problem, arcs: Ids) -> list[str]:
 
 def _arc_table(problem: Problem, title: str, frame: pd.DataFrame, total: int) -> Table:
     if problem.graph.transit is not None:
-        rows = [
-            [str(arc), *_ride(problem, np.array([arc])), str(trip)] for arc, trip in frame["trip"].items()
-        ]
+        rows = [[str(arc), *_ride(problem, np.array([arc])), str(trip)] for arc, trip in frame["trip"].items()]
         return Table(title, ["id", *_RIDE, "trip"], rows, total)
     rows = [[_cell(cell) for cell in row] for row in frame.itertuples(name=None)]
     return Table(title, ["id", *map(str, frame.columns)], rows, total)

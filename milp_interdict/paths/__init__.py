@@ -10,8 +10,4 @@ from milp_interdict.paths.traveller import Traveller
 def traveller_of(problem: Problem) -> Traveller:
     """Return the traveller that suits the problem's arcs."""
     legs = legs_of(problem)
-    return (
-        event_graph(problem, legs)
-        if problem.graph.last_start is None
-        else IntervalTraveller.of(problem, legs)
-    )
+    return event_graph(problem, legs) if problem.graph.last_start is None else IntervalTraveller.of(problem, legs)

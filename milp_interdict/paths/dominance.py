@@ -3,7 +3,7 @@
 import numpy as np
 
 from milp_interdict.model.arrays import INF, Ticks
-from milp_interdict.paths.compiled import kernel
+from milp_interdict.paths.compiled import kernel, wide
 from milp_interdict.paths.search import Star
 
 
@@ -20,7 +20,7 @@ def undominated(out: Star, into: Star, origin: int, price: Ticks) -> None:
     while stack:
         node, cheapest = stack.pop()
         for slot in range(out.first[node], out.first[node + 1]):
-            arc, to = out.arc[slot], np.int64(out.to[slot])
+            arc, to = out.arc[slot], wide(out.to[slot])
             if price[arc] >= cheapest:
                 price[arc] = INF
             if not seen[to]:

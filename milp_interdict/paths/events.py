@@ -122,12 +122,8 @@ def _transit(problem: Problem, legs: Legs, transit: Transit) -> _Events:
     staying = ids_of(onward != NONE)
     can_board, can_alight = transit.can_board[legs.arc], transit.can_alight[legs.arc]
 
-    access = _walks(
-        problem, problem.sources, transit.transfer_from, transit.transfer_to, transit.transfer_time
-    )
-    egress = _walks(
-        problem, problem.targets, transit.transfer_to, transit.transfer_from, transit.transfer_time
-    )
+    access = _walks(problem, problem.sources, transit.transfer_from, transit.transfer_to, transit.transfer_time)
+    egress = _walks(problem, problem.targets, transit.transfer_to, transit.transfer_from, transit.transfer_time)
     opening = ids_of(can_board & (access[legs.tail] < INF) & (legs.start - access[legs.tail] >= first))
     closing = ids_of(can_alight & (egress[legs.head] < INF) & (arrival + egress[legs.head] <= last))
 

@@ -5,9 +5,9 @@ import heapq
 import numpy as np
 
 from milp_interdict.model.arrays import INF, Ids, Ticks, ids_of
-from milp_interdict.paths.compiled import kernel
-from milp_interdict.paths.packing import MOST_PATH_ARCS
+from milp_interdict.paths.compiled import kernel, wide
 from milp_interdict.paths.network import Network
+from milp_interdict.paths.packing import MOST_PATH_ARCS
 from milp_interdict.paths.search import SINK, SOURCE, Star
 from milp_interdict.paths.traveller import Route
 
@@ -66,9 +66,7 @@ class Flow:
         """Return the items of a minimum cut between the first `gates` gates and SINK."""
         network = self.network
         carrying = ids_of(self._load > 0)
-        crossing = (self._cut_off[network.tail[carrying]] < gates) & (
-            self._cut_off[network.head[carrying]] >= gates
-        )
+        crossing = (self._cut_off[network.tail[carrying]] < gates) & (self._cut_off[network.head[carrying]] >= gates)
         return np.unique(network.item[np.setdiff1d(carrying[crossing], self.gates[gates:])])
 
     def paths(self) -> list[tuple[Route, int]]:
@@ -121,20 +119,20 @@ def _augment(
     work = 0
     while opened < len(gates) and total < wanted and work < _NODES_PER_CALL:
         gate = gates[opened]
-        first = np.int64(head[gate])
+        first = wide(head[gate])
         if load[gate] == cost[item[gate]] or cut_off[first] != _NEVER:
             total_after[opened] = total
             opened += 1
             continue
         depth[first], via[first] = 0, gate
-        touched, heap = [first], [(np.int64(hops[first]), 0, first)]
+        touched, heap = [first], [(wide(hops[first]), 0, first)]
         while heap and heap[0][2] != SINK:
             _, deep, node = heapq.heappop(heap)
             if -deep > depth[node]:
                 continue
             for arcs, forward in ((out, True), (into, False)):
                 for slot in range(arcs.first[node], arcs.first[node + 1]):
-                    arc, to = arcs.arc[slot], np.int64(arcs.to[slot])
+                    arc, to = arcs.arc[slot], wide(arcs.to[slot])
                     if (not forward and load[arc] == 0) or 1 - deep >= depth[to] or cut_off[to] != _NEVER:
                         continue
                     if not forward or load[arc] < cost[item[arc]]:
@@ -147,7 +145,7 @@ def _augment(
                 step = via[node]
                 path.append(step)
                 amount = min(amount, cost[item[step]] - load[step] if step >= 0 else load[~step])
-                node = np.int64(tail[step] if step >= 0 else head[~step])
+                node = wide(tail[step] if step >= 0 else head[~step])
             for step in path:
                 load[step if step >= 0 else ~step] += amount if step >= 0 else -amount
             total += amount
@@ -173,7 +171,7 @@ def _decompose(out: Star, load: Ticks, total: int) -> tuple[Ids, Ticks, Ticks]:
         while load[out.arc[cursor[node]]] == 0:
             cursor[node] += 1
         path.append(out.arc[cursor[node]])
-        node = np.int64(out.to[cursor[node]])
+        node = wide(out.to[cursor[node]])
         if node != SINK and position[node] == 0:
             position[node] = len(path)
             nodes.append(node)

@@ -14,11 +14,11 @@ import numpy as np
 from milp_interdict.model.arrays import INF, Ids, Mask, Ticks
 from milp_interdict.model.items import NONE
 from milp_interdict.model.problem import Objective, Problem
-from milp_interdict.paths.compiled import kernel
+from milp_interdict.paths.compiled import kernel, wide
 from milp_interdict.paths.events import static_graph
 from milp_interdict.paths.legs import Legs
-from milp_interdict.paths.pricing import WHOLE
 from milp_interdict.paths.network import Network
+from milp_interdict.paths.pricing import WHOLE
 from milp_interdict.paths.search import SINK, SOURCE, Star
 from milp_interdict.paths.traveller import NO_ROUTE, Route, Traveller
 
@@ -42,9 +42,7 @@ class IntervalTraveller(Traveller):
             opens, closes = (problem.zero - time - legs.duration for time in (legs.last_start, legs.start))
             return cls(legs, static_graph(problem, legs, backward=True), opens, closes, _ARRIVAL)
         zero = problem.zero if problem.objective is Objective.EA or not len(legs) else int(legs.start.min())
-        measure = {Objective.EA: _ARRIVAL, Objective.SD: _DURATION, Objective.ST: _TRAVERSAL}[
-            problem.objective
-        ]
+        measure = {Objective.EA: _ARRIVAL, Objective.SD: _DURATION, Objective.ST: _TRAVERSAL}[problem.objective]
         return cls(legs, static_graph(problem, legs), legs.start - zero, legs.last_start - zero, measure)
 
     @property
@@ -52,7 +50,7 @@ class IntervalTraveller(Traveller):
         return self.network.size
 
     def route(self, blocked: Mask) -> Route:
-        return self._lightest(blocked * np.int64(WHOLE), INF - 1)[0]
+        return self._lightest(blocked * wide(WHOLE), INF - 1)[0]
 
     def within(self, limit: int) -> Self:
         # Durations and traversal times are at least the static distance; an instant need not be.
@@ -140,7 +138,7 @@ def _search(
         newest[node] = len(settled) - 1
         sibling = (-1, 0, 0, 0, 0)  # the label pushed last, which beats most later arcs to the same node
         for slot in range(out.first[node], out.first[node + 1]):
-            arc, to = np.int64(out.arc[slot]), np.int64(out.to[slot])
+            arc, to = wide(out.arc[slot]), wide(out.to[slot])
             heavier = heavy + (0 if label and item[arc] == item[last_arc] else weight[item[arc]])
             if heavier >= WHOLE or arrival > closes[arc] or ahead[to] == INF:
                 continue

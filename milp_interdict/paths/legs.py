@@ -58,9 +58,7 @@ def legs_of(problem: Problem) -> Legs:
     # can walk there or the arcs are only slowed.
     second = None if graph.transit is None and graph.delay is None else items.second_of_arc
     arcs, slow = np.arange(len(graph), dtype=np.int32), np.zeros(len(graph), bool)
-    legs = Legs(
-        arcs, graph.tail, graph.head, start, last_start, refined(graph.duration), items.of_arc, second, slow
-    )
+    legs = Legs(arcs, graph.tail, graph.head, start, last_start, refined(graph.duration), items.of_arc, second, slow)
     if graph.delay is not None:
         delayable = ids_of(graph.delay < INF)
         legs = legs.take(np.concatenate([arcs, delayable]))

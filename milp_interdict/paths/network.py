@@ -126,12 +126,8 @@ class Network(Traveller):
 
     def light_routes(self, limit: int, weight: Ticks, share: Ticks, most: int) -> list[Route]:
         limit = min(limit, INF - 1)
-        ways = lightest_ways(
-            self.into, self.length, self.item, self.behind(), limit, weight, self._items_repeat
-        )
-        return self.routes(
-            *light_paths(self.out, self.length, self.item, ways, limit, weight.copy(), share, most)
-        )
+        ways = lightest_ways(self.into, self.length, self.item, self.behind(), limit, weight, self._items_repeat)
+        return self.routes(*light_paths(self.out, self.length, self.item, ways, limit, weight.copy(), share, most))
 
     def packing(self, cost: Ticks, wanted: int) -> Iterator[tuple[Route, int]]:
         room, blocked = cost.copy(), cost == 0
@@ -139,9 +135,7 @@ class Network(Traveller):
             distance = distances(self.out, self.length, self.item, blocked, self.ahead, SOURCE, SINK, INF - 1)
             if distance[SINK] == INF:
                 return
-            arcs, ends, weights = pack_shortest(
-                self.into, self.length, self.item, blocked, distance, room, wanted
-            )
+            arcs, ends, weights = pack_shortest(self.into, self.length, self.item, blocked, distance, room, wanted)
             wanted -= int(weights.sum())
             yield from zip(self.routes(arcs, ends), weights.tolist(), strict=True)
 
@@ -152,9 +146,7 @@ class Network(Traveller):
         order = np.argsort(chosen).astype(np.int32)
         owned = star(len(chosen), order[np.searchsorted(chosen[order], self.item[arcs])], arcs)
         distance = distances(self.out, self.length, self.item, blocked, self.ahead, SOURCE, SINK, goal - 1)
-        put_back(
-            self.out, self.tail, self.length, self.item, blocked, self.ahead, distance, goal, chosen, owned
-        )
+        put_back(self.out, self.tail, self.length, self.item, blocked, self.ahead, distance, goal, chosen, owned)
         return chosen[blocked[chosen]]
 
     @cached_property

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from milp_interdict.model.arrays import INF, Ids, Ticks
-from milp_interdict.paths.compiled import kernel
+from milp_interdict.paths.compiled import kernel, wide
 from milp_interdict.paths.search import SINK, SOURCE, Star
 
 #: The weight of a wholly bought item.
@@ -59,9 +59,7 @@ def lightest_ways(
             heavier = heavy + (0 if owner == first else weight[owner])
             if heavier >= WHOLE or behind[to] > limit - longer:
                 continue
-            riding = (
-                items_repeat and weight[first if owner < 0 else owner] > 0 and longer < shortest_along[arc]
-            )
+            riding = items_repeat and weight[first if owner < 0 else owner] > 0 and longer < shortest_along[arc]
             if riding:
                 shortest_along[arc] = longer
             if riding or longer < shortest_at[to]:
@@ -98,15 +96,13 @@ def light_paths(
             continue
         lightest, choice = INF, (0, 0, 0, 0, 0)
         for slot in range(out.first[node], out.first[node + 1]):
-            arc, to = np.int64(out.arc[slot]), np.int64(out.to[slot])
-            owner = latest if item[arc] < 0 else np.int64(item[arc])
+            arc, to = wide(out.arc[slot]), wide(out.to[slot])
+            owner = latest if item[arc] < 0 else wide(item[arc])
             heavier, longer = heavy + (0 if owner == latest else weight[owner]), long + length[arc]
             way = -1 if on_path[to] else ways.newest[to]
             while way >= 0:
                 if ways.length[way] <= limit - longer:
-                    total = heavier + max(
-                        ways.weight[way] - (weight[owner] if ways.first_item[way] == owner else 0), 0
-                    )
+                    total = heavier + max(ways.weight[way] - (weight[owner] if ways.first_item[way] == owner else 0), 0)
                     if total < lightest:
                         lightest, choice = total, (to, arc, owner, heavier, longer)
                 way, steps = ways.older[way], steps - 1

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from milp_interdict.model.arrays import INF, Ids, Mask, Ticks
-from milp_interdict.paths.compiled import kernel
+from milp_interdict.paths.compiled import kernel, wide
 
 SOURCE, SINK = 0, 1
 
@@ -64,7 +64,7 @@ def distances(
         level[0], waiting = node, 1
         while waiting:
             waiting -= 1
-            node = np.int64(level[waiting])
+            node = wide(level[waiting])
             for slot in range(arcs.first[node], arcs.first[node + 1]):
                 arc, to = arcs.arc[slot], arcs.to[slot]
                 reached = distance[node] + length[arc]
@@ -74,14 +74,12 @@ def distances(
                         level[waiting] = to
                         waiting += 1
                     else:
-                        heapq.heappush(heap, (reached + ahead[to], np.int64(to)))
+                        heapq.heappush(heap, (reached + ahead[to], wide(to)))
     return distance
 
 
 @kernel
-def simplest_path(
-    into: Star, head: Ids, length: Ticks, item: Ids, blocked: Mask, leg: Ids, distance: Ticks
-) -> Ids:
+def simplest_path(into: Star, head: Ids, length: Ticks, item: Ids, blocked: Mask, leg: Ids, distance: Ticks) -> Ids:
     """Return the arcs of a shortest path to SINK: of those, one with fewest boardings, then fewest legs."""
     effort, onward = np.full(len(distance), INF), np.empty(len(distance), np.int32)
     effort[SINK] = 0
@@ -96,7 +94,7 @@ def simplest_path(
                 reached = key + (_LEGS_PER_BOARDING if leg[arc] == BOARDING else leg[arc] >= 0)
                 if reached < effort[to]:
                     effort[to], onward[to] = reached, arc
-                    heapq.heappush(heap, (reached, np.int64(to)))
+                    heapq.heappush(heap, (reached, wide(to)))
     path = [onward[SOURCE]]
     while head[path[-1]] != SINK:
         path.append(onward[head[path[-1]]])
@@ -126,13 +124,13 @@ def put_back(
         heap = [(INF, SINK)]
         for arc in owned.to[owned.first[index] : owned.first[index + 1]]:
             if distance[tail[arc]] < INF:
-                heapq.heappush(heap, (distance[tail[arc]] + ahead[tail[arc]], np.int64(tail[arc])))
+                heapq.heappush(heap, (distance[tail[arc]] + ahead[tail[arc]], wide(tail[arc])))
         while heap[0][0] < goal and distance[SINK] >= goal:
             key, node = heapq.heappop(heap)
             if key != distance[node] + ahead[node]:
                 continue
             for slot in range(out.first[node], out.first[node + 1]):
-                arc, to = out.arc[slot], np.int64(out.to[slot])
+                arc, to = out.arc[slot], wide(out.to[slot])
                 reached = distance[node] + length[arc]
                 if reached < distance[to] and ahead[to] < goal - reached and not blocked[item[arc]]:
                     changes.append((to, distance[to]))

@@ -34,9 +34,7 @@ def connect(
 ) -> Waiting:
     """Join arrivals to departures at most ``limit[node]`` later, numbering the events from `first`."""
     arrivals, at_node, at_time = _by_node_and_time(_frozen(arrival_node), _frozen(arrival_time), len(limit))
-    departures, from_node, from_time = _by_node_and_time(
-        _frozen(departure_node), _frozen(departure_time), len(limit)
-    )
+    departures, from_node, from_time = _by_node_and_time(_frozen(departure_node), _frozen(departure_time), len(limit))
     low, high, run, clock = _windows(at_node, at_time, from_node, from_time, limit, first)
     del at_node, at_time, from_node, from_time
     event, clock, tail, head = _chains(low, high, clock)
@@ -114,9 +112,7 @@ def _windows(
     begin = end = 0
     for i in range(len(at_node)):
         node, time = at_node[i], at_time[i]
-        while begin < count and (
-            from_node[begin] < node or (from_node[begin] == node and from_time[begin] < time)
-        ):
+        while begin < count and (from_node[begin] < node or (from_node[begin] == node and from_time[begin] < time)):
             begin += 1
         end = max(begin, end)
         while end < count and from_node[end] == node and from_time[end] - time <= limit[node]:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-BEFORE, AFTER, REMOVED, BACKGROUND = "#0072b2", "#009e73", "#d55e00", "#d0d0d0"
+BEFORE, AFTER, REMOVED, BACKGROUND = "#0072b2", "#009e73", "#d55e00", "#dcdcdc"
 
 _CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
 

@@ -24,9 +24,7 @@ def frontier(steps: pd.DataFrame, axes: Axes | None = None) -> Axes:
         axes.step([*budget[finite], last], [*value[finite], value[finite][-1]], where="post", color=BEFORE)
     axes.plot(budget[finite & proven], value[finite & proven], "o", color=BEFORE, markersize=4)
     if (doubtful := finite & ~proven).any():
-        axes.plot(
-            budget[doubtful], value[doubtful], "o", color=BEFORE, markerfacecolor="white", label="not proven"
-        )
+        axes.plot(budget[doubtful], value[doubtful], "o", color=BEFORE, markerfacecolor="white", label="not proven")
     if not finite.all():
         axes.axvspan(budget[-1], end, color=REMOVED, alpha=0.15, label=f"no path from {budget[-1]:g}")
         axes.axvline(budget[-1], color=REMOVED)
@@ -34,7 +32,7 @@ def frontier(steps: pd.DataFrame, axes: Axes | None = None) -> Axes:
     axes.set(xlabel="budget", ylabel="value" if objective is None else objective.phrase)
     axes.xaxis.set_major_locator(MaxNLocator(integer=bool((budget % 1 == 0).all()), steps=[1, 2, 5, 10]))
     axes.ticklabel_format(useOffset=False, style="plain")
-    clock = steps.attrs.get("clock", Clock())
+    clock = Clock(steps.attrs.get("clock", "number"), steps.attrs.get("zone"))
     if objective is not None and clock.kind != "number":
         ticks = ticks_between(*axes.get_ylim(), 7, clock=True)
         axes.set_yticks(ticks, labels(ticks, clock.show_instant if objective.is_instant else clock.show_span))

@@ -1,5 +1,6 @@
 """The time-space diagram: the best path before and after, and the arcs removed around them."""
 
+import textwrap
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple
@@ -92,9 +93,7 @@ def time_space(result: Evaluation, axes: Axes | None = None) -> Axes:
     if not len(result.journey.arcs):
         axes.plot([], [], color=AFTER, label="after: no path")
     shown = segments(removed[drawable[removed]])
-    label = f"interdicted: {len(removed)} arcs" + (
-        f", {len(shown)} in view" if len(shown) < len(removed) else ""
-    )
+    label = f"interdicted: {len(removed)} arcs" + (f", {len(shown)} in view" if len(shown) < len(removed) else "")
     axes.add_collection(LineCollection(list(shown), colors=REMOVED, linewidths=1.6, zorder=3))
     axes.plot(
         *shown.mean(axis=1).T,
@@ -106,19 +105,15 @@ def time_space(result: Evaluation, axes: Axes | None = None) -> Axes:
     )
     _label_time(axes, problem, axis)
     _label_nodes(axes, problem, height, np.concatenate([graph.tail[in_view], graph.head[in_view]]))
-    axes.set_title(printable(question(problem)), parse_math=False, fontsize=10, pad=24)
-    axes.legend(
-        loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False, borderaxespad=0, fontsize=9
-    )
+    axes.set_title(textwrap.fill(printable(question(problem)), 95), parse_math=False, fontsize=10, pad=24)
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False, borderaxespad=0, fontsize=9)
     return axes
 
 
 def _trace(problem: Problem, journey: Journey) -> _Trace:
     graph, arcs = problem.graph, journey.arcs
     if graph.is_static:
-        lengths = graph.duration[arcs] + (
-            0 if graph.delay is None else np.where(journey.delayed, graph.delay[arcs], 0)
-        )
+        lengths = graph.duration[arcs] + (0 if graph.delay is None else np.where(journey.delayed, graph.delay[arcs], 0))
         times = np.repeat([0, *accumulate(lengths * float(graph.scale.unit))], 2)[1:-1]
     else:
         times = np.array(journey.times(problem), float).ravel()
@@ -134,9 +129,7 @@ def _arc_times(problem: Problem, traces: list[_Trace]) -> Floats:
         passed = np.full(len(graph.nodes), np.nan)
         for trace in reversed(traces):
             passed[trace.nodes] = trace.times
-        start = np.where(
-            np.isnan(passed[graph.tail]), passed[graph.head] - graph.duration * unit, passed[graph.tail]
-        )
+        start = np.where(np.isnan(passed[graph.tail]), passed[graph.head] - graph.duration * unit, passed[graph.tail])
     return np.stack([start, start + graph.duration * unit])
 
 
@@ -158,7 +151,7 @@ def _heights(problem: Problem, traces: list[_Trace], removed: Ids) -> Floats:
         anchors = dict([(-1, 0.0), *shared, (len(path), 1.0)])
         between = np.interp(range(len(path)), list(anchors), list(anchors.values()))
         progress = dict(zip(path, between.tolist(), strict=True)) | progress
-    most = len(progress) + _MOST_EXTRA_NODES
+    most = len(progress) + _MOST_EXTRA_NODES * (problem.items.unit in ("arc", "link"))
     for tail, head in zip(graph.tail[removed].tolist(), graph.head[removed].tolist(), strict=True):
         if (tail in progress) != (head in progress) and len(progress) < most:
             progress |= (
@@ -194,8 +187,7 @@ def _label_nodes(axes: Axes, problem: Problem, height: Floats, notable: Ids) -> 
         if all(abs(height[node] - height[other]) >= spacing for other in named):
             named.append(node)
     names = [
-        printable(str(graph.nodes[node] if graph.transit is None else graph.transit.names[node]))
-        for node in named
+        printable(str(graph.nodes[node] if graph.transit is None else graph.transit.names[node])) for node in named
     ]
     axes.set_yticks(
         height[named],

@@ -81,7 +81,8 @@ def frontier_of(problem: Problem, method: str, watch: Watch, threads: int) -> pd
         "method": game.method.name,
         "seconds": watch.elapsed,
         "objective": problem.objective.value,
-        "clock": problem.graph.clock,
+        "clock": problem.graph.clock.kind,
+        "zone": problem.graph.clock.zone and str(problem.graph.clock.zone),
         "limit": document.jsonable(plain(problem.budget)),
     }
     return table
@@ -100,9 +101,7 @@ class _Climber:
         if game.method.name == "cut":
             # One growing flow offers the cheapest strategy for every length.
             if self._play(stairs.budget, game.watch) and stairs.closed()[-1]:
-                stairs.bounds |= {
-                    top: step.length for step, top in zip(stairs.steps, stairs.tops(), strict=True)
-                }
+                stairs.bounds |= {top: step.length for step, top in zip(stairs.steps, stairs.tops(), strict=True)}
         else:
             if game.watch.deadline < math.inf:
                 sketch, budget = game.watch.portion(_SKETCH_TIME), stairs.budget

@@ -65,7 +65,7 @@ def bundled(problem: Problem) -> Bundles | None:
     if np.count_nonzero(mixed[1:] != mixed[:-1]) + 1 > _WORTHWHILE * len(graph):
         return None
     table = pd.DataFrame({name: getattr(graph, name) for name in names})
-    bundle_of_arc = table.groupby(names, sort=False).ngroup().to_numpy(np.int32)
+    bundle_of_arc = table.groupby(names, sort=False).ngroup().to_numpy().astype(np.int32)
     first = np.unique(bundle_of_arc, return_index=True)[1]
     purse, cost = problem.purse, np.zeros(len(first), np.int64)
     np.add.at(cost, bundle_of_arc, np.where(purse.cost < INF, purse.cost, 0))

@@ -32,9 +32,7 @@ def evaluation(problem: Problem, traveller: Traveller, chosen: Ids) -> tuple[Eva
     arcs = traveller.legs.arc[route.legs]
     # A best path only uses an interdicted arc if that is merely delayed.
     delayed = (
-        np.isin(arcs, problem.items.arcs(chosen))
-        if problem.graph.delay is not None
-        else np.zeros(len(arcs), bool)
+        np.isin(arcs, problem.items.arcs(chosen)) if problem.graph.delay is not None else np.zeros(len(arcs), bool)
     )
     return Evaluation(problem, chosen, Journey(arcs, delayed), problem.value(route.length)), route.length
 
@@ -65,9 +63,7 @@ class Game:
         contest = Contest(self.inner, self.traveller, purse, self.watch, self.threads)
         if progress:
             listener = _print_progress if progress is True else progress
-            contest.on_progress = lambda c: listener(
-                *(plain(self.problem.value(x)) for x in (c.length, c.bound))
-            )
+            contest.on_progress = lambda c: listener(*(plain(self.problem.value(x)) for x in (c.length, c.bound)))
         return contest
 
     def play(self, contest: Contest, run: Callable[[Contest], None] | None = None) -> bool:
@@ -93,9 +89,7 @@ class Game:
         answer, length = evaluation(self.problem, self._traveller, chosen)
         purse = self.problem.purse
         if not least <= length <= most or sum(purse.cost[chosen].tolist()) > purse.budget:
-            raise RuntimeError(
-                f"method {self.method.name} returned a strategy that does not check; please report this"
-            )
+            raise RuntimeError(f"method {self.method.name} returned a strategy that does not check; please report this")
         return answer
 
     def certificate(self, packing: Packing) -> list[WeightedJourney]:

@@ -59,9 +59,7 @@ class Model:
         self._separated = contest.bound == INF
         self._cap = network.longer_than_any_path() if self._separated else contest.bound
         affordable = posed.purse.cost < INF
-        self._formulation = formulate(
-            network, posed.purse, self._cap, ids_of(affordable) if every_item else None
-        )
+        self._formulation = formulate(network, posed.purse, self._cap, ids_of(affordable) if every_item else None)
         self.problem: pulp.LpProblem = self._formulation.problem
         variables = dict(self._formulation.x)
         for item in ids_of(~affordable & ~posed.items.price.infinite & every_item).tolist():
@@ -84,19 +82,14 @@ class Model:
         """
         posed, watch, data = self._posed, Watch.started(time_limit), self.problem.toDict()
         objective = {term["name"]: term["value"] for term in data["objective"]["coefficients"]}
-        if (
-            objective != {self._formulation.potential[SINK].name: 1}
-            or data["parameters"]["sense"] != pulp.LpMaximize
-        ):
+        if objective != {self._formulation.potential[SINK].name: 1} or data["parameters"]["sense"] != pulp.LpMaximize:
             raise InputError("the model's objective was changed; solve it through PuLP instead")
         with watch.catching_ctrl_c():
             outcome = optimise(self._formulation, self._start, watch)
         if outcome.chosen is None:
             if outcome.bound < 0:
                 raise InputError("no strategy within the budget satisfies the side constraints")
-            raise TimeoutError(
-                "the search stopped before it found a strategy that satisfies the side constraints"
-            )
+            raise TimeoutError("the search stopped before it found a strategy that satisfies the side constraints")
         length, bound = (INF if self._separated and x >= self._cap else x for x in outcome[1:])
         answer, _ = evaluation(posed, self._network, self._trimmed(outcome.chosen, length, data))
         stopped = Status.INTERRUPTED if watch.interrupted.is_set() else Status.TIME_LIMIT

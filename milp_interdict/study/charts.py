@@ -52,9 +52,7 @@ def frontiers(rows: pd.DataFrame) -> "Figure":
             "objective": row["objective"],
             "limit": float(row["budget"]) if "/" not in row["budget"] else None,
         }
-        plot.frontier(steps, axes).set_title(
-            f"{row['instance']} {row['variant']}", parse_math=False, fontsize=10
-        )
+        plot.frontier(steps, axes).set_title(f"{row['instance']} {row['variant']}", parse_math=False, fontsize=10)
     return figure
 
 

@@ -6,7 +6,7 @@ import platform
 import queue
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Generator
 from contextlib import closing
 from dataclasses import replace
 from importlib import metadata
@@ -27,7 +27,7 @@ from milp_interdict.study.table import as_text, contradictions, load_rows, read_
 _PACKAGES = ("milp-interdict", "highspy", "pulp", "numba", "numpy", "pandas", "networkx")
 _CONNECT_SECONDS = 10
 
-Finished = Iterator[tuple[Run, dict[str, Any]]]
+Finished = Generator[tuple[Run, dict[str, Any]], None, None]
 
 
 class StudyFailed(RuntimeError):
@@ -80,7 +80,7 @@ def run_experiment(
     with (
         Progress(*columns, console=Console(stderr=True), disable=not progress, refresh_per_second=1) as bar,
         closing(finished),
-    ):  # type: ignore[type-var]
+    ):
         task = bar.add_task("runs", total=len(order), completed=len(rows))
         for run, measured in finished:
             if (machine := measured.pop("machine", None)) and machine not in machines:
@@ -150,9 +150,7 @@ def _record(
 ) -> list[dict[str, Any]]:
     """Write study.json, with every machine that contributed a row, and return those machines."""
     path = folder / "study.json"
-    machines: list[dict[str, Any]] = (
-        json.loads(path.read_text())["machines"] if keep and path.exists() else []
-    )
+    machines: list[dict[str, Any]] = json.loads(path.read_text())["machines"] if keep and path.exists() else []
     machines += [machine] if machine else []
     with replacing(path) as scratch:
         scratch.write_text(json.dumps({"format_version": 1, **about, "machines": machines}, indent=2) + "\n")
@@ -162,11 +160,7 @@ def _record(
 def _attempt(run: Run) -> dict[str, Any]:
     cpuinfo = Path("/proc/cpuinfo")
     models = (
-        [
-            line.split(":")[1].strip()
-            for line in cpuinfo.read_text().splitlines()
-            if line.startswith("model name")
-        ]
+        [line.split(":")[1].strip() for line in cpuinfo.read_text().splitlines() if line.startswith("model name")]
         if cpuinfo.exists()
         else []
     )

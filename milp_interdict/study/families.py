@@ -25,9 +25,7 @@ def max2sat(
     from milp_interdict.theory import Formula, reduce_max2sat
 
     formula = Formula.random(variables, clauses_per_variable * variables, seed)
-    reduction = reduce_max2sat(
-        formula, _optimum(variables, len(formula.clauses), seed) + _is_no(side), variant
-    )
+    reduction = reduce_max2sat(formula, _optimum(variables, len(formula.clauses), seed) + _is_no(side), variant)
     return Generated(reduction.table, reduction.budget)
 
 

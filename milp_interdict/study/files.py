@@ -23,9 +23,7 @@ def write_gtfs(hops: pd.DataFrame, folder: Path) -> str:
         "stop_times": calls.assign(stop_sequence=calls.groupby("trip_id").cumcount()),
         "trips": pd.DataFrame({"trip_id": last["trip"], "route_id": last["route"], "service_id": "day"}),
         "stops": pd.DataFrame({"stop_id": pd.unique(stop)}),
-        "calendar_dates": pd.DataFrame(
-            {"service_id": ["day"], "date": _DAY.replace("-", ""), "exception_type": 1}
-        ),
+        "calendar_dates": pd.DataFrame({"service_id": ["day"], "date": _DAY.replace("-", ""), "exception_type": 1}),
     }
     for name, table in tables.items():
         table.to_csv(folder / f"{name}.txt", index=False)

@@ -3,6 +3,7 @@
 import math
 import random
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -44,17 +45,10 @@ def timetable(arcs: int, *, seed: int = 0, jitter: float = 0.0) -> pd.DataFrame:
     rng, side = _start(arcs, seed), max(3, round(math.sqrt(arcs / _ARCS_PER_STATION)))
     lines = list(_lines(side))
     frequency = rng.choice([2, 3, 4, 6], len(lines))
-    trips = np.maximum(
-        1, np.rint(frequency * arcs / (frequency @ [len(stops) - 1 for stops in lines]))
-    ).astype(int)
-    columns: dict[str, list[Array]] = {
-        name: [] for name in ("tail", "head", "start", "duration", "trip", "route")
-    }
+    trips = np.maximum(1, np.rint(frequency * arcs / (frequency @ [len(stops) - 1 for stops in lines]))).astype(int)
+    columns: dict[str, list[Array]] = {name: [] for name in ("tail", "head", "start", "duration", "trip", "route")}
     for route, (stops, count, earlier) in enumerate(zip(lines, trips, np.cumsum(trips) - trips, strict=True)):
-        leaves = (
-            _FIRST_DEPARTURE
-            + (np.arange(count) + rng.random()) * (_LAST_DEPARTURE - _FIRST_DEPARTURE) / count
-        )
+        leaves = _FIRST_DEPARTURE + (np.arange(count) + rng.random()) * (_LAST_DEPARTURE - _FIRST_DEPARTURE) / count
         peak = 1 + 0.25 * np.maximum(*(np.exp(-(((leaves / 3600 - hour) / 1.5) ** 2)) for hour in (8, 17.5)))
         half_minutes = np.rint(np.outer(peak, rng.integers(2, 7, len(stops) - 1))) + (
             rng.random((count, len(stops) - 1)) < jitter
@@ -62,9 +56,7 @@ def timetable(arcs: int, *, seed: int = 0, jitter: float = 0.0) -> pd.DataFrame:
         duration = 30 * half_minutes.astype(np.int64)
         start = 30 * (leaves // 30).astype(np.int64)[:, None] + np.cumsum(duration, axis=1) - duration
         trip = np.arange(earlier, earlier + count, dtype=np.int32)[:, None]
-        for name, values in zip(
-            columns, (stops[:-1], stops[1:], start, duration, trip, np.int32(route)), strict=True
-        ):
+        for name, values in zip(columns, (stops[:-1], stops[1:], start, duration, trip, np.int32(route)), strict=True):
             columns[name].append(np.broadcast_to(values, start.shape).ravel())
     joined = {name: np.concatenate(columns.pop(name)) for name in list(columns)}
     near, far = side // 4, side - 1 - side // 4
@@ -115,15 +107,11 @@ def extension_parallel(arcs: int, *, seed: int = 0, max_cost: int = 5) -> pd.Dat
         if size == 1:
             start = rng.randint(early, (early + late) // 2)
             rows.append((tail, head, start, rng.randint(0, late - start)))
-        elif rng.random() < 0.6 or size > max(
-            arcs // 100, 8
-        ):  # parallel at the top, or one arc would cut everything
+        elif rng.random() < 0.6 or size > max(arcs // 100, 8):  # parallel at the top, or one arc would cut everything
             part = rng.randint(1, size - 1)
             pending += [(tail, head, part, early, late), (tail, head, size - part, early, late)]
         else:
-            sizes, middle = (
-                ((1, size - 1), early + piece) if rng.random() < 0.5 else ((size - 1, 1), late - piece)
-            )
+            sizes, middle = ((1, size - 1), early + piece) if rng.random() < 0.5 else ((size - 1, 1), late - piece)
             pending += [(tail, nodes, sizes[0], early, middle), (nodes, head, sizes[1], middle, late)]
             nodes += 1
     tails, heads, starts, durations = numbers.permutation(np.array(rows)).T
@@ -141,10 +129,8 @@ def _lines(side: int) -> Iterator[Array]:
     station = np.arange(side * side, dtype=np.int32).reshape(side, side)
     for number, street in enumerate([*station, *station.T]):
         hops = _STOPS_PER_LINE - 1
-        ends = sorted(
-            {0, side - 1, *(range(7 * number % hops, side, hops) if side > _STOPS_PER_LINE else ())}
-        )
-        for first, last in zip(ends, ends[1:], strict=False):
+        ends = sorted({0, side - 1, *(range(7 * number % hops, side, hops) if side > _STOPS_PER_LINE else ())})
+        for first, last in pairwise(ends):
             yield street[first : last + 1]
             yield street[first : last + 1][::-1]
 
@@ -157,8 +143,5 @@ def _pairs(*blocks: tuple[Array, Array]) -> tuple[Array, Array]:
 def _table(tail: Array, head: Array, source: int, target: int, **columns: Array) -> pd.DataFrame:
     names = [f"v{node}" for node in range(max(tail.max(), head.max()) + 1)]
     names[source], names[target] = "s", "t"
-    ends = {
-        end: pd.Categorical.from_codes(codes, pd.Index(names))
-        for end, codes in (("from", tail), ("to", head))
-    }
+    ends = {end: pd.Categorical.from_codes(codes, pd.Index(names)) for end, codes in (("from", tail), ("to", head))}
     return pd.DataFrame(ends | columns, copy=False)

@@ -79,9 +79,7 @@ def measure(run: Run, phase: Callable[[str], None]) -> Row:
         verdict = Verdict(
             stated and all(verify(graph, answer) for answer in answers), False, "each step's value checked"
         )
-        listing = " ".join(
-            f"{step.budget}:{step.value}{'' if step.proven else '?'}" for step in steps.itertuples()
-        )
+        listing = " ".join(f"{step.budget}:{step.value}{'' if step.proven else '?'}" for step in steps.itertuples())
         return (
             row
             | _verdict(verdict)
@@ -90,9 +88,7 @@ def measure(run: Run, phase: Callable[[str], None]) -> Row:
     method = references.REFERENCES.get(run.method, run.method)
     result, seconds = _timed(
         run,
-        lambda: solve_posed(
-            lambda: pose(*question, budget, **options), method, Watch.started(run.time_limit), threads
-        ),
+        lambda: solve_posed(lambda: pose(*question, budget, **options), method, Watch.started(run.time_limit), threads),
     )
     row |= {
         "status": result.status.value,
@@ -204,9 +200,7 @@ def _process(arguments: list[str]) -> tuple[str, float]:
     """Run Python, and return its output and the most megabytes that it was seen to hold."""
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         peak = 0
-        child = psutil.Popen(
-            [sys.executable, *arguments], stdin=subprocess.DEVNULL, stdout=output, stderr=errors
-        )
+        child = psutil.Popen([sys.executable, *arguments], stdin=subprocess.DEVNULL, stdout=output, stderr=errors)
         while child.poll() is None:
             peak = max(peak, child.memory_info().rss)
             time.sleep(0.003)

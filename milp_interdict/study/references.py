@@ -36,9 +36,7 @@ def textbook(contest: Contest) -> None:
     pi = [problem.add_variable(f"pi_{v}", 0, 0 if v == SOURCE else big_m) for v in range(network.nodes)]
     problem += pi[SINK] + 0
     problem += pulp.lpSum(int(contest.cost[item]) * x[item] for item in x) + pi[SOURCE] <= contest.budget
-    for u, v, length, item in np.stack(
-        [network.tail, network.head, network.length, network.item], axis=1
-    ).tolist():
+    for u, v, length, item in np.stack([network.tail, network.head, network.length, network.item], axis=1).tolist():
         if u != v:
             problem += pi[v] - pi[u] <= length + big_m * x.get(item, 0)
     solver = Solver(problem)
@@ -57,9 +55,7 @@ def lp_bound(contest: Contest) -> None:
     while low < (high := min(contest.bound, INF - 1)):
         corridor = Corridor(contest, high if contest.bound == INF else (low + high) // 2)
         relaxation = Relaxation(corridor, contest.watch)
-        while (feasible := relaxation.solve()) and (
-            routes := corridor.uncovered(relaxation.x, 200, creep=1e-4)
-        ):
+        while (feasible := relaxation.solve()) and (routes := corridor.uncovered(relaxation.x, 200, creep=1e-4)):
             relaxation.add_routes(routes)
         if feasible:
             low = corridor.limit + 1

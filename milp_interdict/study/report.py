@@ -32,9 +32,7 @@ def write_report(folder: str | os.PathLike[str]) -> Path:
     for number, (name, rows) in enumerate(table.groupby("block", sort=False), 1):
         parts += [
             f"## {_escaped(name)}",
-            *_block(
-                rows, folder / f"{number:02}-{re.sub('[^a-z0-9]+', '-', str(name).lower()).strip('-')[:40]}"
-            ),
+            *_block(rows, folder / f"{number:02}-{re.sub('[^a-z0-9]+', '-', str(name).lower()).strip('-')[:40]}"),
         ]
     with replacing(folder / "report.md") as scratch:
         scratch.write_text("\n\n".join(filter(None, parts)) + "\n", encoding="utf-8")
@@ -44,15 +42,14 @@ def write_report(folder: str | os.PathLike[str]) -> Path:
 def _provenance(table: pd.DataFrame, machines: list[dict[str, Any]]) -> str:
     verified = table["verified"].value_counts()
     lines = [
-        f"{len(table)} runs, all in [table.csv](table.csv). {verified.get('certificate', 0)} answers were verified as optimal "
-        f"and {verified.get('feasible', 0)} more as feasible. Times are in seconds, without compiling, and include building "
-        "the graph from a DataFrame unless marked as a further query. An unproven answer is written *value..bound*."
+        f"{len(table)} runs, all in [table.csv](table.csv). {verified.get('certificate', 0)} answers were verified "
+        f"as optimal and {verified.get('feasible', 0)} more as feasible. Times leave out compiling, and include "
+        "building the graph from a DataFrame unless marked as a further query. An unproven answer is written "
+        "*value..bound*."
     ]
     for machine in machines:
         versions = ", ".join(f"{name} {version}" for name, version in machine["versions"].items())
-        lines.append(
-            f"{machine['processor']}, {machine['cores']} cores, {machine['memory_gb']} GB, {machine['system']}; {versions}."
-        )
+        lines.append("{processor}, {cores} cores, {memory_gb} GB, {system}; ".format_map(machine) + versions + ".")
     return "\n\n".join(lines)
 
 
@@ -63,13 +60,16 @@ def _block(rows: pd.DataFrame, stem: Path) -> Iterator[str]:
         total=rows["seconds"] + rows["build_seconds"].fillna(0),
         finished=rows["status"].isin(_FINISHED),
         # A refused run of a reduction never learns its budget, so that cannot be part of the case's name.
-        case=list(
-            zip(
-                rows["instance"],
-                rows["objective"],
-                rows["budget"].where(~rows["family"].isin(WITH_OWN_BUDGET), ""),
-                strict=True,
-            )
+        case=pd.Series(
+            list(
+                zip(
+                    rows["instance"],
+                    rows["objective"],
+                    rows["budget"].where(~rows["family"].isin(WITH_OWN_BUDGET), ""),
+                    strict=True,
+                )
+            ),
+            rows.index,
         ),
     ).drop_duplicates(["case", "series"])
     series = list(rows["series"].unique())
@@ -95,18 +95,12 @@ def _summary(rows: pd.DataFrame, series: list[str]) -> str:
 
     def ratios(times: pd.DataFrame, name: str) -> str:
         ratio = (total[series[0]] / times[name]).dropna()
-        return (
-            f"{np.exp(np.log(ratio).mean()):.3g} ({ratio.min():.3g} to {ratio.max():.3g})"
-            if len(ratio)
-            else ""
-        )
+        return f"{np.exp(np.log(ratio).mean()):.3g} ({ratio.min():.3g} to {ratio.max():.3g})" if len(ratio) else ""
 
     lines = []
     for name in series:
         own, times = rows[rows["series"] == name], total[name].dropna()
-        mean, slowest = (
-            (f"{np.exp(np.log(times).mean()):.3g}", f"{times.max():.3g}") if len(times) else ("", "")
-        )
+        mean, slowest = (f"{np.exp(np.log(times).mean()):.3g}", f"{times.max():.3g}") if len(times) else ("", "")
         proven = f"{own['finished'].sum()} of {(own['status'] != 'refused').sum()}"
         lines.append(
             [

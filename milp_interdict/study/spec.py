@@ -110,12 +110,11 @@ def load_spec(path: Path, *, quick: bool = False) -> Spec:
         raise InputError(f"{path.name} is not valid TOML: {error}") from None
     _check(top, _TOP, path.name)
     if top.get("format_version", SPEC_VERSION) != SPEC_VERSION:
-        raise InputError(
-            f"{path.name} has format version {top['format_version']}; this release reads {SPEC_VERSION}"
-        )
+        raise InputError(f"{path.name} has format version {top['format_version']}; this release reads {SPEC_VERSION}")
     if not top.get("runs"):
         raise InputError(f"{path.name} has no [[runs]] block")
-    runs, skipped = {}, []
+    runs: dict[str, Run] = {}
+    skipped = []
     _content.cache_clear()
     for number, block in enumerate(top["runs"], 1):
         where = f"{path.name}, [[runs]] block {number}"
@@ -124,13 +123,9 @@ def load_spec(path: Path, *, quick: bool = False) -> Spec:
         _check(brief if isinstance(brief, dict) else {}, _BLOCK, f"{where}, quick")
         if quick and brief is False:
             continue
-        defaults = {"name": block.get("family", f"block {number}")} | {
-            key: top[key] for key in _SETTINGS if key in top
-        }
+        defaults = {"name": block.get("family", f"block {number}")} | {key: top[key] for key in _SETTINGS if key in top}
         try:
-            found = list(
-                _runs(defaults | block | (brief if quick and isinstance(brief, dict) else {}), path.parent)
-            )
+            found = list(_runs(defaults | block | (brief if quick and isinstance(brief, dict) else {}), path.parent))
         except _DataAbsent as absent:
             skipped.append(
                 f"skipped {(defaults | block)['name']!r}: {absent} not found; set {DATA_VARIABLE} to the data folder"
@@ -161,9 +156,7 @@ def _listed(value: Any) -> list[Any]:
 
 def _one_of(name: str, known: Any, what: str) -> str:
     if name not in known:
-        raise InputError(
-            f"unknown {what} {name!r}{suggestion(name, known) or '; choose from ' + ', '.join(known)}"
-        )
+        raise InputError(f"unknown {what} {name!r}{suggestion(name, known) or '; choose from ' + ', '.join(known)}")
     return name
 
 
@@ -212,7 +205,8 @@ def _runs(block: dict[str, Any], folder: Path) -> Iterator[Run]:
             }
             yield replace(
                 instance, objective=objective, budget=budget, method=method, variant=variant, options=options,
-                task=_one_of(changes.get("task", instance.task), TASKS, "task"), time_limit=changes.get("time_limit", instance.time_limit),
+                task=_one_of(changes.get("task", instance.task), TASKS, "task"),
+                time_limit=changes.get("time_limit", instance.time_limit),
             )  # fmt: skip
 
 

@@ -87,9 +87,7 @@ class _Worker:
             if "row" in message:
                 return message["row"], not message["spent"]
             timed = message["phase"] == "timed"
-            deadline = time.monotonic() + (
-                OVERRUN * run.time_limit + GRACE_SECONDS if timed else UNTIMED_SECONDS
-            )
+            deadline = time.monotonic() + (OVERRUN * run.time_limit + GRACE_SECONDS if timed else UNTIMED_SECONDS)
         return {"status": "hung", "message": "it did not stop and was killed"}, False
 
     def end(self) -> None:

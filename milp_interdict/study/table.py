@@ -46,9 +46,7 @@ def load_rows(path: Path) -> list[dict[str, str]]:
 def save_rows(rows: Iterable[Row], path: Path) -> None:
     """Replace the saved table in one step, so that a kill leaves the old one or the new."""
     rows = list(rows)
-    columns = dict.fromkeys(
-        [*COLUMNS, *(name for row in rows for name in row)]
-    )  # keeps any that a user added
+    columns = dict.fromkeys([*COLUMNS, *(name for row in rows for name in row)])  # keeps any that a user added
     write_table(pd.DataFrame(rows, columns=list(columns), dtype="str"), path)
 
 

@@ -23,9 +23,7 @@ class Decomposition:
 
     def __init__(self, root: decomposition.Branch) -> None:
         self._branches = list(root.descendants())
-        self._chain_of = {
-            b.before[0]: position for position, (b, _) in enumerate(self._branches) if not b.parts
-        }
+        self._chain_of = {b.before[0]: position for position, (b, _) in enumerate(self._branches) if not b.parts}
         self.representatives = sorted(self._chain_of)
 
     @cached_property
@@ -40,14 +38,10 @@ class Decomposition:
         while position >= 0:
             branch, position = self._branches[position]
             outward.append(branch)
-        return [arc for b in reversed(outward) for arc in b.before] + [
-            arc for b in outward for arc in b.after
-        ]
+        return [arc for b in reversed(outward) for arc in b.before] + [arc for b in outward for arc in b.after]
 
 
 def decompose(graph: Graph, source: Hashable, target: Hashable) -> Decomposition | None:
     """Return the decomposition of a graph that is extension-parallel between these nodes, else None."""
-    root = decomposition.decompose(
-        graph, graph.locate(source, "source")[0], graph.locate(target, "target")[0]
-    )
+    root = decomposition.decompose(graph, graph.locate(source, "source")[0], graph.locate(target, "target")[0])
     return None if root is None else Decomposition(root)

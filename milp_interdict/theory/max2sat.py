@@ -33,9 +33,7 @@ class Formula:
         for clause in clauses:
             literals = list(dict.fromkeys(clause))
             if not 1 <= len(literals) <= 2 or not all(1 <= abs(literal) <= variables for literal in literals):
-                raise InputError(
-                    f"the clause {tuple(clause)} must have one or two literals from ±1 to ±{variables}"
-                )
+                raise InputError(f"the clause {tuple(clause)} must have one or two literals from ±1 to ±{variables}")
             pairs.append((int(literals[0]), int(literals[-1])))
         if not pairs:
             raise InputError("the formula has no clauses")
@@ -58,9 +56,7 @@ class Formula:
 
     def satisfied(self, assignment: Mapping[int, bool]) -> int:
         """Return how many clauses the assignment satisfies."""
-        return sum(
-            any(assignment[abs(literal)] == (literal > 0) for literal in clause) for clause in self.clauses
-        )
+        return sum(any(assignment[abs(literal)] == (literal > 0) for literal in clause) for clause in self.clauses)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,9 +76,7 @@ class Max2SatReduction(Reduction):
         return {i: f"x{i} true" in meanings for i in range(1, self.formula.variables + 1)}
 
 
-def reduce_max2sat(
-    formula: Formula, delta: int, variant: str = "plain", *, epsilon: object = 0.5
-) -> Max2SatReduction:
+def reduce_max2sat(formula: Formula, delta: int, variant: str = "plain", *, epsilon: object = 0.5) -> Max2SatReduction:
     """Build the instance that asks whether `delta` clauses can be satisfied.
 
     Parameters
@@ -99,9 +93,7 @@ def reduce_max2sat(
     if not 0 < eps < 1:
         raise InputError(f"epsilon must lie between 0 and 1, not {epsilon}")
     budget, links = (mu + 1) * zeta + 2 * mu - delta, gadgets(formula)
-    entries: list[tuple[object, object]] = [
-        (1 - k, k - 1) for k in (1, 2, 3)
-    ]  # start and traversal time of s -> s_k
+    entries: list[tuple[object, object]] = [(1 - k, k - 1) for k in (1, 2, 3)]  # start and traversal time of s -> s_k
     exits: list[tuple[object, object]] = [(0, 3 - k) for k in (1, 2, 3)]
     inner: list[tuple[object, object]] = [(0, 0)] * len(links)
     if variant == "zero-traversal":
@@ -113,8 +105,7 @@ def reduce_max2sat(
         exits = [(0, 2), (0, 1), (0, eps)]
     rows = [("s", f"s{k}", *times, math.inf, "") for k, times in enumerate(entries, 1)]
     rows += [
-        (tail, head, *times, cost, meaning)
-        for (tail, head, cost, meaning), times in zip(links, inner, strict=True)
+        (tail, head, *times, cost, meaning) for (tail, head, cost, meaning), times in zip(links, inner, strict=True)
     ]
     rows += [(f"t{k}", "t", *times, math.inf, "") for k, times in enumerate(exits, 1)]
     table = pd.DataFrame(rows, columns=["from", "to", "start", "duration", "cost", "meaning"])

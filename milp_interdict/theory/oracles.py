@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Hashable, Iterator, Sequence
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 from typing import Any
 
 import highspy
@@ -16,20 +16,17 @@ _MOST_VARIABLES_ENUMERATED = 10
 
 def is_path(path: Sequence[Arc], s: Hashable, t: Hashable, delta: float = math.inf) -> bool:
     """Return whether these arcs are a Δ-restless temporal s-t-path."""
-    steps = zip(path, path[1:], strict=False)
+    steps = pairwise(path)
     return (
         path[0].tail == s
         and path[-1].head == t
         and all(
-            a.head == b.tail and 0 <= b.start - a.arrival <= (math.inf if a.head in (s, t) else delta)
-            for a, b in steps
+            a.head == b.tail and 0 <= b.start - a.arrival <= (math.inf if a.head in (s, t) else delta) for a, b in steps
         )
     )
 
 
-def paths(
-    arcs: list[Arc], s: Hashable, t: Hashable, delta: float = math.inf, *, timed: bool = True
-) -> list[list[Arc]]:
+def paths(arcs: list[Arc], s: Hashable, t: Hashable, delta: float = math.inf, *, timed: bool = True) -> list[list[Arc]]:
     """Return every s-t-path that repeats no arc; repeating one gains the traveller nothing."""
     found, stack = [], [[arc] for arc in arcs if arc.tail == s]
     while stack:
@@ -65,9 +62,7 @@ def strategies(arcs: list[Arc], budget: int) -> Iterator[frozenset[int]]:
         yield from (frozenset(arc.id for arc in part) for part in affordable)
 
 
-def optimum(
-    arcs: list[Arc], s: Hashable, t: Hashable, objective: str, budget: int, delta: float = math.inf
-) -> float:
+def optimum(arcs: list[Arc], s: Hashable, t: Hashable, objective: str, budget: int, delta: float = math.inf) -> float:
     """Definition 3."""
     all_paths = paths(arcs, s, t, delta, timed=objective != "static")
     values = [value(all_paths, objective, strategy) for strategy in strategies(arcs, budget)]

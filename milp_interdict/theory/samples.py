@@ -25,9 +25,7 @@ class Temporal:
 
     def graph(self, *, static: bool = False) -> Graph:
         table = pd.DataFrame(self.arcs).rename(columns={"tail": "from", "head": "to"})
-        return from_pandas(
-            table.drop(columns="start").rename(columns={"duration": "length"}) if static else table
-        )
+        return from_pandas(table.drop(columns="start").rename(columns={"duration": "length"}) if static else table)
 
     def optimum(self, objective: str) -> float:
         return oracles.optimum(self.arcs, "s", "t", objective, self.budget, self.delta)
@@ -59,9 +57,7 @@ class Covering:
 def temporal(rng: random.Random, *, restless: bool = False) -> Temporal:
     """Draw ten arcs, with loops, parallel arcs, zero times and a zero cost now and then."""
     nodes = "sabt"
-    ends = [("s", "a"), ("b", "t")] + [
-        (rng.choice("ssabab" + "t"), rng.choice("ababtt" + "s")) for _ in range(8)
-    ]
+    ends = [("s", "a"), ("b", "t")] + [(rng.choice("ssabab" + "t"), rng.choice("ababtt" + "s")) for _ in range(8)]
     if restless:
         ends = [(tail, head) for tail, head in ends if head != "s" and tail != "t"]  # as Section 4.2 assumes
     arcs = [_arc(rng, id, tail, head, nodes.index(tail)) for id, (tail, head) in enumerate(ends)]

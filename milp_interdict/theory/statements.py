@@ -37,16 +37,13 @@ def _separable(arcs: list[Arc], case: Temporal) -> bool:
 def proposition_4(case: Temporal) -> bool:
     best, starts = case.optimum("ls"), {arc.start for arc in case.arcs if arc.tail == "s"}
     return all(
-        _separable(constructions.without_early_starts(case.arcs, "s", tau), case) == (best <= tau)
-        for tau in starts
+        _separable(constructions.without_early_starts(case.arcs, "s", tau), case) == (best <= tau) for tau in starts
     )
 
 
 def separation_in_expansion(case: Temporal) -> bool:
     delta = None if case.delta == math.inf else lambda _: case.delta
-    return (algorithms.separate(case.arcs, "s", "t", case.budget, delta) is not None) == _separable(
-        case.arcs, case
-    )
+    return (algorithms.separate(case.arcs, "s", "t", case.budget, delta) is not None) == _separable(case.arcs, case)
 
 
 def solved_by(methods: Sequence[str], objectives: Sequence[str], case: Temporal) -> bool:
@@ -54,8 +51,7 @@ def solved_by(methods: Sequence[str], objectives: Sequence[str], case: Temporal)
         graph, best = case.graph(static=objective == "static"), case.optimum(objective)
         max_wait = None if case.delta == math.inf else case.delta
         if any(
-            solve(graph, "s", "t", objective, case.budget, method=m, max_wait=max_wait).value != best
-            for m in methods
+            solve(graph, "s", "t", objective, case.budget, method=m, max_wait=max_wait).value != best for m in methods
         ):
             return False
     return True
@@ -111,15 +107,11 @@ def lemma_11(case: Satisfiability) -> bool:
     return True
 
 
-def gap(
-    variants: Sequence[str], methods: Sequence[str], case: Satisfiability, *, restless: bool = False
-) -> bool:
+def gap(variants: Sequence[str], methods: Sequence[str], case: Satisfiability, *, restless: bool = False) -> bool:
     rng = random.Random(case.seed)
     epsilon, max_wait = Fraction(rng.randint(1, 9), 10), rng.choice((0, 0, 1)) if restless else None
     for variant in variants:
-        yes, no = (
-            reduce_max2sat(case.formula, case.optimum + extra, variant, epsilon=epsilon) for extra in (0, 1)
-        )
+        yes, no = (reduce_max2sat(case.formula, case.optimum + extra, variant, epsilon=epsilon) for extra in (0, 1))
         positive = variant == "positive-traversal"
         if positive and not (yes.graph.duration > 0).all():
             return False
@@ -129,8 +121,7 @@ def gap(
             return False
         for objective, method in product(("sd",) if variant == "zero-traversal" else ("sd", "st"), methods):
             above, below = (
-                solve(r.graph, "s", "t", objective, r.budget, method=method, max_wait=max_wait)
-                for r in (yes, no)
+                solve(r.graph, "s", "t", objective, r.budget, method=method, max_wait=max_wait) for r in (yes, no)
             )
             if above.value < 3 or below.exact_value != 2 + positive * epsilon:
                 return False
@@ -163,8 +154,7 @@ def proposition_16(case: Temporal) -> bool:
         {oracles.measure(path, "sd") for path in oracles.paths(case.arcs, "s", "t")},
     )
     return all(
-        _separable(algorithms.without_long_paths(case.arcs, duration_of, k), case) == (best >= k)
-        for k in levels
+        _separable(algorithms.without_long_paths(case.arcs, duration_of, k), case) == (best >= k) for k in levels
     )
 
 
@@ -284,9 +274,7 @@ STATEMENTS = (
         theorem_18,
         4,
     ),
-    Statement(
-        "Observation 19", "H^te has a path iff enumeration finds a Δ-restless one", _restless, observation_19
-    ),
+    Statement("Observation 19", "H^te has a path iff enumeration finds a Δ-restless one", _restless, observation_19),
     Statement(
         "Observation 20",
         "a minimum cut in H^te is affordable iff enumeration blocks all Δ-restless paths",

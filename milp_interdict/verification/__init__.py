@@ -11,6 +11,7 @@ from milp_interdict.model import document
 from milp_interdict.model.arrays import INF
 from milp_interdict.model.errors import InputError
 from milp_interdict.model.graph import Graph
+from milp_interdict.model.items import from_json
 from milp_interdict.model.numbers import Exact, exact, plain, spelled
 from milp_interdict.model.problem import Problem, pose
 from milp_interdict.verification.saved import Saved, load
@@ -75,15 +76,12 @@ def _require(holds: object, otherwise: str) -> None:
 
 
 def _posed(graph: Graph, asked: Mapping[str, Any]) -> Problem:
-    def name(value: Any) -> Any:
-        return tuple(map(name, value)) if isinstance(value, list) else value
-
     def table(value: Any) -> Any:
-        return {name(key): entry for key, entry in value} if isinstance(value, list) else value
+        return {from_json(key): entry for key, entry in value} if isinstance(value, list) else value
 
     budget = math.inf if asked["budget"] is None else asked["budget"]
     options = {option: table(asked[option]) for option in ("max_wait", "after", "before", "remove", "costs")}
-    return pose(graph, name(asked["source"]), name(asked["target"]), asked["objective"], budget, **options)
+    return pose(graph, from_json(asked["source"]), from_json(asked["target"]), asked["objective"], budget, **options)
 
 
 class _Check:
@@ -102,14 +100,10 @@ class _Check:
         badness = self._strategy()
         if saved["kind"] == "evaluate":
             return Verdict(True, False, "value as stated")
-        self._same("baseline", self._value(self.rules.best(set())))
+        self._same("baseline", self._value(self.rules.best(set(), self._guess("baseline"))))
         if saved["kind"] == "cheapest":
-            reached = self.problem.sign * self._value(badness) >= self.problem.sign * exact(
-                saved["goal"], "goal"
-            )
-            _require(
-                reached == saved["reached"], "the strategy does not do what the result says about the goal"
-            )
+            reached = self.problem.sign * self._value(badness) >= self.problem.sign * exact(saved["goal"], "goal")
+            _require(reached == saved["reached"], "the strategy does not do what the result says about the goal")
             return Verdict(
                 True,
                 False,
@@ -117,9 +111,7 @@ class _Check:
             )
         bound = exact(saved["exact_bound"], "bound")
         self._same("bound", bound)
-        _require(
-            self.problem.sign * bound >= self.problem.sign * self._value(badness), "the value beats the bound"
-        )
+        _require(self.problem.sign * bound >= self.problem.sign * self._value(badness), "the value beats the bound")
         if saved["status"] != "optimal":
             return Verdict(True, False, "feasible; optimality is not claimed")
         _require(bound == self._value(badness), "an optimal result's bound must equal its value")
@@ -132,9 +124,11 @@ class _Check:
         return Verdict(True, False, f"feasible; optimality rests on {basis}")
 
     def _value(self, badness: float) -> Exact:
-        return self.problem.sign * (
-            badness if badness == math.inf else int(badness) * self.problem.scale.unit
-        )
+        return self.problem.sign * (badness if badness == math.inf else int(badness) * self.problem.scale.unit)
+
+    def _guess(self, field: str) -> float:
+        stated = self.problem.sign * exact(self.saved[field], field) / self.problem.scale.unit
+        return stated if isinstance(stated, float) else math.ceil(stated)
 
     def _same(self, field: str, true: Exact) -> None:
         stated = self.saved[field]
@@ -171,7 +165,7 @@ class _Check:
                 f"the strategy costs {spelled(cost)}, over the budget {spelled(problem.budget)}",
             )
         self._same("cost", cost if saved.get("reached", True) else math.inf)
-        badness = self.rules.best(hit)
+        badness = self.rules.best(hit, self._guess("value"))
         self._same("value", self._value(badness))
         _require(
             exact(saved["exact_value"], "exact_value") == self._value(badness),
@@ -193,13 +187,9 @@ class _Check:
                 set(path["delayed"]),
                 exact(path["weight"], "a weight"),
             )
-            _require(
-                0 < weight < math.inf, f"path {number} of the certificate has the weight {path['weight']}"
-            )
+            _require(0 < weight < math.inf, f"path {number} of the certificate has the weight {path['weight']}")
             worth = self._worth(arcs, delayed)
-            _require(
-                worth < math.inf, f"path {number} of the certificate is not a path from source to target"
-            )
+            _require(worth < math.inf, f"path {number} of the certificate is not a path from source to target")
             _require(
                 worth <= badness,
                 f"path {number} of the certificate is worse for the traveller than the value",
@@ -210,9 +200,5 @@ class _Check:
         # The purse leaves out items that the budget cannot buy, and the part of it that no costs add up to.
         for item, weight in load.items():
             if purse.cost[item] < INF and weight > int(purse.cost[item]) * purse.scale.unit:
-                raise _Refuted(
-                    f"the certificate puts more weight on {self.problem.items.names[item]} than it costs"
-                )
-        _require(
-            total > purse.budget * purse.scale.unit, "the certificate's weights do not exceed the budget"
-        )
+                raise _Refuted(f"the certificate puts more weight on {self.problem.items.names[item]} than it costs")
+        _require(total > purse.budget * purse.scale.unit, "the certificate's weights do not exceed the budget")

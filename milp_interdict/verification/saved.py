@@ -31,9 +31,7 @@ def load(result: Saved) -> Mapping[str, Any]:
     if not isinstance(result, Mapping) or "format_version" not in result:
         raise InputError(f"{name} is not a saved result: it has no format_version")
     if result["format_version"] != FORMAT_VERSION:
-        raise InputError(
-            f"{name} has format version {result['format_version']!r}; this release reads {FORMAT_VERSION}"
-        )
+        raise InputError(f"{name} has format version {result['format_version']!r}; this release reads {FORMAT_VERSION}")
     if not all(isinstance(result.get(part), Mapping) for part in ("problem", "input")):
         raise InputError(f"{name} does not say which problem and input it answers")
     return result

@@ -34,24 +34,16 @@ class Rules:
         self.intervals = graph.last_start is not None
         self.tail, self.head = graph.tail.tolist(), graph.head.tolist()
         self.takes = [tick * factor for tick in graph.duration.tolist()]
-        self.opens = (
-            [0] * len(graph) if graph.start is None else [tick * factor for tick in graph.start.tolist()]
-        )
-        self.closes = (
-            self.opens if graph.last_start is None else [tick * factor for tick in graph.last_start.tolist()]
-        )
+        self.opens = [0] * len(graph) if graph.start is None else [tick * factor for tick in graph.start.tolist()]
+        self.closes = self.opens if graph.last_start is None else [tick * factor for tick in graph.last_start.tolist()]
         delays = [] if graph.delay is None else graph.delay.tolist()
         self.delay = {arc: tick * factor for arc, tick in enumerate(delays) if tick < INF}
         sources, targets = problem.sources.tolist(), problem.targets.tolist()
-        self.patience = (
-            [INF] * len(graph.nodes) if problem.wait_limit is None else problem.wait_limit.tolist()
-        )
+        self.patience = [INF] * len(graph.nodes) if problem.wait_limit is None else problem.wait_limit.tolist()
         for node in sources + targets:
             self.patience[node] = INF
         closed = [] if graph.no_through is None else graph.no_through.tolist()
-        self.transfers = {
-            node: {} if closed and closed[node] else {node: 0} for node in range(len(graph.nodes))
-        }
+        self.transfers = {node: {} if closed and closed[node] else {node: 0} for node in range(len(graph.nodes))}
         self.access, self.egress = dict.fromkeys(sources, 0), dict.fromkeys(targets, 0)
         self.onward, self.can_board, self.can_alight = (
             [-1] * len(graph),
@@ -96,11 +88,7 @@ class Rules:
     def reaches_target(self, move: Move, arrival: int) -> int | None:
         """Return when a path that ends with this move gets to the target, if it does."""
         walk = self.egress.get(move.head)
-        return (
-            None
-            if walk is None or not self.can_alight[move.arc] or arrival + walk > self.last
-            else arrival + walk
-        )
+        return None if walk is None or not self.can_alight[move.arc] or arrival + walk > self.last else arrival + walk
 
     def worth(self, path: Sequence[Move]) -> float:
         """Return the badness of a sequence of moves at its best timing; infinite if it is not a path."""
@@ -126,9 +114,17 @@ class Rules:
             return math.inf
         return self._badness(leaves, arrives, sum(move.takes for move in path))
 
-    def best(self, interdicted: set[int]) -> float:
-        """Return the badness of the best path that is left."""
-        moves = [move for arc in range(len(self.tail)) if (move := self.move(arc, arc in interdicted))]
+    def best(self, interdicted: set[int], guess: float = math.inf) -> float:
+        """Return the badness of the best path that is left. A right `guess` only saves time."""
+        if guess < math.inf and self.objective in ("ls", "ea"):
+            # A path that is as good as the guess has no arc on the far side of it.
+            times = self.opens if self.objective == "ea" else (-time for time in self.closes)
+            if (found := self._best_of([arc for arc, time in enumerate(times) if time <= guess], interdicted)) <= guess:
+                return found
+        return self._best_of(range(len(self.tail)), interdicted)
+
+    def _best_of(self, arcs: Sequence[int], interdicted: set[int]) -> float:
+        moves = [move for arc in arcs if (move := self.move(arc, arc in interdicted))]
         outgoing: dict[int, list[Move]] = defaultdict(list)
         for move in sorted(moves, key=lambda move: move.opens):
             if self.can_board[move.arc]:
@@ -158,6 +154,8 @@ class Rules:
             arrival = 0 if self.objective == "static" else move.opens + move.takes
             if (arrives := self.reaches_target(move, arrival)) is not None:
                 yield self._badness(leaves, arrives, travelled)
+                if self.objective not in ("ea", "sd"):  # the heap's order is the objective's
+                    return
             if self.onward[move.arc] in by_arc:
                 take(by_arc[self.onward[move.arc]], leaves, travelled)
             for node, change in self.transfers[move.head].items() if self.can_alight[move.arc] else ():
@@ -191,6 +189,4 @@ class Rules:
                     there, total = max(arrival, move.opens) + move.takes, travelled + move.takes
                     latest = min(-lateness, move.closes - travelled)
                     arrives = there if self.objective == "ea" else max(there, latest + total)
-                    heapq.heappush(
-                        heap, (self._badness(latest, arrives, total), there, total, -latest, move.head)
-                    )
+                    heapq.heappush(heap, (self._badness(latest, arrives, total), there, total, -latest, move.head))

@@ -47,17 +47,11 @@ def test_frontier_and_cheapest(feature, remove):
         graph, steps = graph_of(arcs), brute.staircase(arcs, objective, budget, **options)
         for method in exact_methods(graph, objective, **options):
             for time_limit in (None, 1000):
-                table = mi.frontier(
-                    graph, "s", "t", objective, budget, method=method, time_limit=time_limit, **options
-                )
-                assert list(zip(map(brute.number, table.budget), table.exact_value, strict=True)) == steps, (
-                    method
-                )
+                table = mi.frontier(graph, "s", "t", objective, budget, method=method, time_limit=time_limit, **options)
+                assert list(zip(map(brute.number, table.budget), table.exact_value, strict=True)) == steps, method
                 assert table.proven.all()
             for step, (cost, value) in zip(table.itertuples(), steps, strict=True):
                 assert mi.evaluate(graph, "s", "t", objective, step.items, **options).exact_value == value
                 found = mi.cheapest(graph, "s", "t", objective, value, method=method, **options)
-                assert (found.status, found.exact_cost, found.cost_bound) == ("optimal", cost, found.cost), (
-                    method
-                )
+                assert (found.status, found.exact_cost, found.cost_bound) == ("optimal", cost, found.cost), method
                 assert mi.verify(graph, found).ok

@@ -34,9 +34,7 @@ def read_feed(path: Path, options: Options) -> Graph:
     """Return the graph of the day given in the options."""
     change_time = _CLOCK.span(options.change_time or 0, "change_time")
     if not 0 <= change_time <= _DAY or change_time % 1:
-        raise InputError(
-            f"change_time must be a whole number of seconds, at most a day, not {options.change_time}"
-        )
+        raise InputError(f"change_time must be a whole number of seconds, at most a day, not {options.change_time}")
     day = None if options.date is None else service_day(options.date)
     feed = Feed(path, options)
     calendar = Calendar(feed)
@@ -61,9 +59,7 @@ def read_feed(path: Path, options: Options) -> Graph:
         {each: (on, calendar.seconds_between(each, day)) for each, on in zip(days, running, strict=True)},
     )
     if arcs.empty:
-        raise InputError(
-            f"no trip of {day} can be used: {'; '.join(options.remarks) or 'none has two stops'}"
-        )
+        raise InputError(f"no trip of {day} can be used: {'; '.join(options.remarks) or 'none has two stops'}")
 
     stations = places.read_stations(feed, stop_ids)
     node = np.array([stations.node_of.get(id, -1) for id in stop_ids], np.int32)
@@ -81,9 +77,7 @@ def read_feed(path: Path, options: Options) -> Graph:
             "route": _route_names(feed, trips["route_id"]).take(hops.trip[hop]),
         }
     )
-    rules = feed.table(
-        "transfers.txt", [], places.TRANSFER_COLUMNS + places.TRANSFER_QUALIFIERS, required=False
-    )
+    rules = feed.table("transfers.txt", [], places.TRANSFER_COLUMNS + places.TRANSFER_QUALIFIERS, required=False)
     transfers = places.transfers(feed, rules, stations, int(change_time))
     transit = Transit(
         _onward(table, arcs["run"].to_numpy(), rules),
@@ -114,9 +108,7 @@ def _arcs(
         run = np.repeat(np.arange(len(chosen)) + len(labels), counts)
         parts.append(pd.DataFrame({"hop": hop, "run": run, "start": start})[start >= 0])
         leaves = (hops.departure[first] + runs.shift)[chosen].tolist()
-        for name, repeated, time in zip(
-            trip_ids[runs.trip[chosen]], runs.by_frequency[chosen], leaves, strict=True
-        ):
+        for name, repeated, time in zip(trip_ids[runs.trip[chosen]], runs.by_frequency[chosen], leaves, strict=True):
             when = [str(day)] * (earlier > 0) + ([_CLOCK.show_instant(Fraction(time))] if repeated else [])
             labels.append(f"{name} ({' '.join(when)})" if when else name)
     return pd.concat(parts), labels

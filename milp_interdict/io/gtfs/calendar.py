@@ -27,20 +27,14 @@ class Calendar:
     """calendar.txt and calendar_dates.txt, of which a feed has either or both."""
 
     def __init__(self, feed: Feed) -> None:
-        self._weekly = feed.table(
-            "calendar.txt", ["service_id", *_WEEKDAYS, "start_date", "end_date"], required=False
-        )
-        self._exceptions = feed.table(
-            "calendar_dates.txt", ["service_id", "date", "exception_type"], required=False
-        )
+        self._weekly = feed.table("calendar.txt", ["service_id", *_WEEKDAYS, "start_date", "end_date"], required=False)
+        self._exceptions = feed.table("calendar_dates.txt", ["service_id", "date", "exception_type"], required=False)
         for name, table in (("calendar.txt", self._weekly), ("calendar_dates.txt", self._exceptions)):
             for heading in table.columns.intersection(["start_date", "end_date", "date"]):
                 table[heading] = _day_numbers(table[heading], name)
         if self._weekly.empty and not (self._exceptions["exception_type"] == "1").any():
             raise InputError("the feed has no days of service: it needs calendar.txt or calendar_dates.txt")
-        zones = feed.table("agency.txt", [], ["agency_name", "agency_timezone"], required=False)[
-            "agency_timezone"
-        ]
+        zones = feed.table("agency.txt", [], ["agency_name", "agency_timezone"], required=False)["agency_timezone"]
         try:
             self._zone: datetime.tzinfo = zoneinfo.ZoneInfo(zones.iloc[0])
         except (IndexError, KeyError, ValueError, OSError):
@@ -60,9 +54,7 @@ class Calendar:
 
     def seconds_between(self, earlier: datetime.date, later: datetime.date) -> int:
         """Service days start twelve hours before noon, so a change of the clocks makes one longer or shorter."""
-        first, second = (
-            datetime.datetime.combine(day, _NOON, self._zone).timestamp() for day in (earlier, later)
-        )
+        first, second = (datetime.datetime.combine(day, _NOON, self._zone).timestamp() for day in (earlier, later))
         return round(second - first)
 
     def advice(self, trip_services: pd.Series) -> str:
@@ -74,11 +66,11 @@ class Calendar:
         starts = self._weekly["start_date"][self._weekly["service_id"].isin(list(trips))]
         likely = {*range(first, min(first + _DAYS_SEARCHED, last + 1)), *added.unique()[-50:]}
         likely |= {day for start in starts.unique()[-20:] for day in range(start, min(start + 7, last + 1))}
-        counts = {
-            day: sum(trips.get(service, 0) for service in self.services(date(day))) for day in sorted(likely)
-        }
+        counts = {day: sum(trips.get(service, 0) for service in self.services(date(day))) for day in sorted(likely)}
         busiest = max(counts, key=counts.__getitem__)
-        return f"the feed runs from {date(first)} to {date(last)}; try --date {date(busiest)} ({counts[busiest]:,} trips)"
+        return (
+            f"the feed runs from {date(first)} to {date(last)}; try --date {date(busiest)} ({counts[busiest]:,} trips)"
+        )
 
 
 def _day_numbers(cells: pd.Series, name: str) -> pd.Series:
@@ -88,8 +80,6 @@ def _day_numbers(cells: pd.Series, name: str) -> pd.Series:
         try:
             days.append(datetime.date.fromisoformat(cell).toordinal())
         except ValueError:
-            line = cells.index[np.argmax(codes == code)]
-            raise InputError(
-                f"{name}, line {line}: {cells.name} {cell!r} is not a date written YYYYMMDD"
-            ) from None
+            line = cells.index[int(np.argmax(codes == code))]
+            raise InputError(f"{name}, line {line}: {cells.name} {cell!r} is not a date written YYYYMMDD") from None
     return pd.Series(np.array(days, np.int64)[codes], cells.index)

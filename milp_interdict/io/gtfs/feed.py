@@ -41,9 +41,7 @@ class Feed:
             else:
                 with zipfile.ZipFile(path) as archive:
                     for member in members(archive):
-                        found.setdefault(str(member_path(member).parent), {})[
-                            member_path(member).name.lower()
-                        ] = member
+                        found.setdefault(str(member_path(member).parent), {})[member_path(member).name.lower()] = member
         folders = [folder for folder, files in found.items() if _KEY_FILE in files]
         if len(folders) != 1:
             cause = (
@@ -54,13 +52,9 @@ class Feed:
             raise InputError(f"{path} {cause}")
         self._files = found[folders[0]]
         packed = [
-            file
-            for name, file in self._files.items()
-            if isinstance(file, zipfile.ZipInfo) and name != "shapes.txt"
+            file for name, file in self._files.items() if isinstance(file, zipfile.ZipInfo) and name != "shapes.txt"
         ]
-        check_unpacked(
-            sum(file.file_size for file in packed), sum(file.compress_size for file in packed), path.name
-        )
+        check_unpacked(sum(file.file_size for file in packed), sum(file.compress_size for file in packed), path.name)
 
     def table(
         self, name: str, needed: Sequence[str], optional: Sequence[str] = (), *, required: bool = True
@@ -78,9 +72,7 @@ class Feed:
             if heading not in headings:
                 raise InputError(f"the feed's {name} has no column {heading!r}")
         wanted = {headings.index(heading): heading for heading in (*needed, *optional) if heading in headings}
-        table = delimited.cells(text, offset, line + 1, delimiter, len(headings), name, wanted).rename(
-            columns=wanted
-        )
+        table = delimited.cells(text, offset, line + 1, delimiter, len(headings), name, wanted).rename(columns=wanted)
         return table.assign(
             **{heading: pd.Series("", table.index, "str") for heading in optional if heading not in table}
         )

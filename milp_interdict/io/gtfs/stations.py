@@ -37,7 +37,7 @@ def read_stations(feed: Feed, called_at: Iterable[str]) -> Stations:
     stops = stops[stops["location_type"].isin(["", "0", "1"])]
     if undefined := sorted(set(called_at) - set(stops["stop_id"]) - {""}):
         feed.options.note(
-            f"{len(undefined):,} stops are called at but not defined, such as {undefined[0]!r}; each is its own station",
+            f"{len(undefined):,} stops in use are not defined, such as {undefined[0]!r}; each is its own station",
             warn=True,
         )
         stops = pd.concat([stops, pd.DataFrame({"stop_id": undefined}, dtype="str")]).fillna("")
@@ -64,9 +64,7 @@ def transfers(feed: Feed, rules: pd.DataFrame, stations: Stations, default: int)
     """Return every possible transfer. A rule for whole stations wins; of rules for platforms, the longest."""
     in_seat = rules["transfer_type"].isin(["4", "5"])
     general = rules[list(TRANSFER_QUALIFIERS)].eq("").all(axis=1) & ~in_seat
-    known = rules["from_stop_id"].isin(list(stations.node_of)) & rules["to_stop_id"].isin(
-        list(stations.node_of)
-    )
+    known = rules["from_stop_id"].isin(list(stations.node_of)) & rules["to_stop_id"].isin(list(stations.node_of))
     for ignored, which in (
         (~general & ~in_seat, "apply to particular routes or trips"),
         (general & ~known, "name unknown stops"),
@@ -75,16 +73,12 @@ def transfers(feed: Feed, rules: pd.DataFrame, stations: Stations, default: int)
             feed.options.note(f"ignored {ignored.sum():,} rules in transfers.txt that {which}", warn=True)
     rules = rules[general & known]
     stated = numbers(rules["min_transfer_time"])
-    if (
-        unreadable := ~((stated >= 0) & (stated <= _LONGEST_TRANSFER)) & (rules["min_transfer_time"] != "")
-    ).any():
+    if (unreadable := ~((stated >= 0) & (stated <= _LONGEST_TRANSFER)) & (rules["min_transfer_time"] != "")).any():
         raise InputError(
-            f"transfers.txt, line {unreadable.idxmax()}: min_transfer_time must be a number of seconds"
+            f"transfers.txt, line {rules.index[unreadable][0]}: min_transfer_time must be a number of seconds"
         )
     kind = rules["transfer_type"].to_numpy()
-    seconds = np.where(
-        kind == "3", -1, np.where(kind == "1", 0, np.where(np.isnan(stated), default, np.ceil(stated)))
-    )
+    seconds = np.where(kind == "3", -1, np.where(kind == "1", 0, np.where(np.isnan(stated), default, np.ceil(stated))))
     best: dict[tuple[int, int], tuple[bool, int]] = {}
     for origin, destination, time in zip(
         rules["from_stop_id"], rules["to_stop_id"], seconds.astype(int).tolist(), strict=True
@@ -138,9 +132,7 @@ def _close_namesakes(names: list[str], places: Floats, among: Ticks) -> Iterator
     first = np.arange(len(rows))
     for gap in range(1, len(rows)):
         first = first[first + gap < len(rows)]
-        first = first[
-            (name[first] == name[first + gap]) & (north[first + gap] - north[first] <= CLOSE_METRES)
-        ]
+        first = first[(name[first] == name[first + gap]) & (north[first + gap] - north[first] <= CLOSE_METRES)]
         across = (east[first + gap] - east[first]) * narrowing[first] / _METRES_PER_DEGREE
         apart = np.hypot(north[first + gap] - north[first], across)
         close = first[apart <= CLOSE_METRES]

@@ -84,7 +84,7 @@ def hops_of(calls: pd.DataFrame, trip_ids: pd.Index, feed: Feed) -> Hops:
     for fault, rows in faults.items():
         if len(trips := np.unique(trip[rows & ~broken[trip]])):
             feed.options.note(
-                f"skipped {counted(len(trips), 'trip')} {fault}, such as {trip_ids[trips[0]]!r}", warn=True
+                f"skipped {counted(len(trips), 'trip')} {fault}, such as {trip_ids[int(trips[0])]!r}", warn=True
             )
             broken[trips] = True
     gaps = np.flatnonzero(blank & ~broken[trip])
@@ -116,9 +116,7 @@ def _shares(distance: Floats, gaps: Array, before: Array, after: Array) -> Float
 
 def runs_of(feed: Feed, trip_ids: pd.Index, hops: Hops) -> Runs:
     """Return one run for each trip, or for one in frequencies.txt a run for each start before the end time."""
-    table = feed.table(
-        "frequencies.txt", ["trip_id", "start_time", "end_time", "headway_secs"], required=False
-    )
+    table = feed.table("frequencies.txt", ["trip_id", "start_time", "end_time", "headway_secs"], required=False)
     trips, first_hop, hop_counts = np.unique(hops.trip, return_index=True, return_counts=True)
     position = pd.Index(trips).get_indexer(pd.Index(trip_ids.get_indexer(pd.Index(table["trip_id"]))))
     table, position = table[position >= 0], position[position >= 0]
@@ -128,7 +126,7 @@ def runs_of(feed: Feed, trip_ids: pd.Index, hops: Hops) -> Runs:
         numbers(table["headway_secs"]),
     )
     if (faulty := ~((start >= 0) & (end >= start) & (headway >= 1) & np.isfinite(headway))).any():
-        line = table.index[faulty.argmax()]
+        line = table.index[faulty][0]
         raise InputError(
             f"frequencies.txt, line {line}: needs a start_time, an end_time no earlier, and headway_secs of at least 1"
         )
@@ -137,9 +135,9 @@ def runs_of(feed: Feed, trip_ids: pd.Index, hops: Hops) -> Runs:
         len(hops.trip) + counts.astype(float) @ hop_counts[position],
         "with frequencies.txt expanded, the feed",
     )
-    leaves = (
-        np.repeat(start, counts) + np.repeat(headway, counts) * spans(np.zeros_like(counts), counts)
-    ).astype(np.int64)
+    leaves = (np.repeat(start, counts) + np.repeat(headway, counts) * spans(np.zeros_like(counts), counts)).astype(
+        np.int64
+    )
     repeated, leaves = np.unique(np.stack([np.repeat(position, counts), leaves]), axis=1)
     once = np.setdiff1d(np.arange(len(trips)), position)
     shift = np.concatenate([np.zeros(len(once), np.int64), leaves - hops.departure[first_hop[repeated]]])

@@ -3,14 +3,14 @@
 Local search raises the length, and branch and cut on the covering LP proves that it cannot rise further.
 """
 
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, suppress
 from itertools import islice
 
 from milp_interdict.methods.bounds import open_quickly
 from milp_interdict.methods.contest import Contest
-from milp_interdict.methods.cover.corridor import Corridor
 from milp_interdict.methods.cover.climbing import Search, climb
+from milp_interdict.methods.cover.corridor import Corridor
 from milp_interdict.methods.cover.tree import Tree
 from milp_interdict.methods.watch import Stop, Watch
 from milp_interdict.model.arrays import INF
@@ -39,7 +39,7 @@ def _decide(search: Search, *, bisect: bool) -> bool:
     contest, tree = search.corridor.contest, Tree(search.corridor)
     helpers, bisected, head_start = contest.watch.portion(1), False, search.work
     with ThreadPoolExecutor(contest.threads) as pool, closing(tree.steps(contest.watch)) as steps:
-        jobs = []
+        jobs: list[Future[None]] = []
         try:
             for work in steps:
                 search.advance(head_start + search.share(work))

@@ -20,10 +20,14 @@ class Corridor:
     There are far too many rows to list, so they are found as they are needed.
     """
 
-    def __init__(self, contest: Contest, limit: int, traveller: Traveller | None = None) -> None:
+    def __init__(
+        self, contest: Contest, limit: int, traveller: Traveller | None = None, *, every_item: bool = False
+    ) -> None:
         self.contest, self.limit = contest, limit
         traveller = self._unlabelled = (traveller or contest.traveller).within(limit)
-        useful = traveller.useful_items(contest.cost, single_arcs=contest.problem.items.are_single_arcs)
+        useful = traveller.useful_items(
+            contest.cost, single_arcs=contest.problem.items.are_single_arcs and not every_item
+        )
         self.items: Ids = useful[contest.cost[useful] > 0]
         self.cost: Ticks = contest.cost[self.items]
         self.columns = len(self.items)
@@ -38,6 +42,11 @@ class Corridor:
     def size(self) -> int:
         """Roughly the work of one search for routes."""
         return self._traveller.size
+
+    @cached_property
+    def with_every_item(self) -> "Corridor":
+        """The same corridor with columns for dominated items too, as a part of it may not dominate them."""
+        return Corridor(self.contest, self.limit, self._unlabelled, every_item=True)
 
     def along(self, routes: list[Route]) -> "Corridor":
         """Return the part of the corridor that has only these routes' legs."""
@@ -60,9 +69,9 @@ class Corridor:
 
     def uncovered(self, x: Floats | Mask, most: int, creep: float = 1.0) -> list[Route]:
         """Return some routes whose items add up to less than 1 in `x`; with less `creep`, fewer are missed."""
-        weight = np.concatenate(
-            [x * float(WHOLE + _TOLERANCE) + creep * self._creep * WHOLE, [WHOLE, 0]]
-        ).astype(np.int64)
+        weight = np.concatenate([x * float(WHOLE + _TOLERANCE) + creep * self._creep * WHOLE, [WHOLE, 0]]).astype(
+            np.int64
+        )
         return self._traveller.light_routes(self.limit, weight, self._share, most)
 
     def unblocked(self, bought: Mask, most: int) -> list[Route]:
@@ -76,15 +85,13 @@ class Corridor:
         """Return a shortest route around these columns, or the shortest once each column adds its toll."""
         blocked = np.append(bought, [True, False])
         return (
-            self._traveller.route(blocked)
-            if toll is None
-            else self._traveller.detour(blocked, np.append(toll, [0, 0]))
+            self._traveller.route(blocked) if toll is None else self._traveller.detour(blocked, np.append(toll, [0, 0]))
         )
 
     @cached_property
     def _creep(self) -> float:
         """A little weight on every item favours routes with few items, which are sparse, strong rows."""
-        return min(1e-3, 0.05 / max(len(self.rows([self._shortest]).index), 1))
+        return min(1e-3, 0.05 / max(len(self.rows([self._shortest]).column), 1))
 
     @cached_property
     def _shortest(self) -> Route:

@@ -24,7 +24,11 @@ _FOUND, _REFUTED, _OUT_OF_WORK = 0, 1, 2
 
 def buys_few(corridor: Corridor) -> bool:
     """Return whether no affordable set has more than MOST_ITEMS columns."""
-    return bool(np.sort(corridor.cost)[: MOST_ITEMS + 1].sum() > corridor.contest.budget)
+
+    def few(cost: Ticks) -> bool:
+        return bool(np.sort(cost)[: MOST_ITEMS + 1].sum() > corridor.contest.budget)
+
+    return few(corridor.cost) and few(corridor.with_every_item.cost)
 
 
 class FewItemsSearch:
@@ -42,7 +46,8 @@ class FewItemsSearch:
         return 10 * tree_work
 
     def __init__(self, corridor: Corridor) -> None:
-        self.corridor, self.work, self.exhausted = corridor, 0, False
+        self.corridor, corridor = corridor, corridor.with_every_item
+        self.work, self.exhausted = 0, False
         self.first_effort = 3_000_000 + 50_000 * corridor.size
         self._routes = corridor.known_routes() or [corridor.route(np.zeros(corridor.columns, bool))]
         self._wide, self._toll = _Detours(corridor, 1.0), 1.0
@@ -71,14 +76,14 @@ class FewItemsSearch:
                 table.add([route])
                 self._learn(route)
             else:
-                self._grow(np.isin(self.corridor.items, part.items[bought]))
+                self._grow(np.isin(self._wide.corridor.items, part.items[bought]))
 
     def _grow(self, bought: Mask) -> None:
         """Offer a cover of the part, or add routes that get around it elsewhere."""
         self._table, self._toll = None, self._near.toll
-        if not self.corridor.offer(bought):
+        if not self._wide.corridor.offer(bought):
             for _ in range(_ROUTES_PER_GROWTH):
-                self._learn(self._wide.around(bought) or self.corridor.route(bought))
+                self._learn(self._wide.around(bought) or self._wide.corridor.route(bought))
         self.work += 50 * _ROUTES_PER_GROWTH * self.corridor.size
 
     def _learn(self, route: Route) -> None:
@@ -103,7 +108,7 @@ class _Detours:
         if route.length > corridor.limit:
             return None
         self._recent *= 0.9
-        self._recent[corridor.rows([route]).index] += 0.1
+        self._recent[corridor.rows([route]).column] += 0.1
         return route
 
 
@@ -131,19 +136,17 @@ class _Table:
         row = count + np.repeat(np.arange(len(routes)), new.sizes)
         while 64 * self._rows_of.shape[1] < count + len(routes):
             self._rows_of = np.concatenate([self._rows_of, np.zeros_like(self._rows_of)], axis=1)
-        np.bitwise_or.at(self._rows_of, (new.index, row // 64), np.uint64(1) << (row % 64).astype(np.uint64))
-        if used + len(new.index) > len(self._index):
-            self._index = np.resize(self._index, 2 * (used + len(new.index)))
-        self._index[used : used + len(new.index)] = new.index
+        np.bitwise_or.at(self._rows_of, (new.column, row // 64), np.uint64(1) << (row % 64).astype(np.uint64))
+        if used + len(new.column) > len(self._index):
+            self._index = np.resize(self._index, 2 * (used + len(new.column)))
+        self._index[used : used + len(new.column)] = new.column
         self._start = np.append(self._start, used + new.start[1:])
 
     def extend(self) -> tuple[int, Mask, int]:
         """Look for a cover with the next first column. Return the outcome, the cover and the work."""
         corridor, bought = self.corridor, np.zeros(self.corridor.columns, bool)
         table = (self._start, self._index, self._rows_of)
-        outcome, work = _extend(
-            *table, corridor.cost, corridor.contest.budget, self._refuted, self.firsts[-1], bought
-        )
+        outcome, work = _extend(*table, corridor.cost, corridor.contest.budget, self._refuted, self.firsts[-1], bought)
         if outcome == _REFUTED:
             self._refuted[self.firsts.pop()] = True
         return outcome, bought, work

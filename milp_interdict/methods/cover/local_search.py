@@ -6,7 +6,7 @@ import numpy as np
 
 from milp_interdict.methods.cover.corridor import Corridor
 from milp_interdict.model.arrays import Ids, Mask, Ticks
-from milp_interdict.paths.compiled import kernel
+from milp_interdict.paths.compiled import kernel, wide
 from milp_interdict.paths.search import Star, star
 
 _NEW_ROUTES = 30
@@ -56,18 +56,16 @@ class LocalSearch:
 
     def _cover_known_rows(self, work: int) -> bool:
         rows, cost = self._rows, self.corridor.cost
-        self.work += 5 * len(rows.index) + _CALL_OVERHEAD
+        self.work += 5 * len(rows.column) + _CALL_OVERHEAD
         if not len(rows.least):
             return True
         # A row weighs what its cheapest column costs, or dear rows would wait too long for their turn.
-        cheapest = np.minimum.reduceat(cost[rows.index], rows.start[:-1])
+        cheapest = np.minimum.reduceat(cost[rows.column], rows.start[:-1])
         unit = np.minimum(cheapest // cheapest.min(), 1 << 20)
         weight = unit * (self._misses + 1)
         row_of_entry = np.repeat(np.arange(len(unit), dtype=np.int32), rows.sizes)
-        table = _Table(rows.start, rows.index, star(len(cost), rows.index, row_of_entry), unit, weight)
-        used = _swap(
-            table, cost, self.corridor.contest.budget, self._bought, self._changed, work, self._calls
-        )
+        table = _Table(rows.start, rows.column, star(len(cost), rows.column, row_of_entry), unit, weight)
+        used = _swap(table, cost, self.corridor.contest.budget, self._bought, self._changed, work, self._calls)
         self.work += used
         self._last_missed[weight > unit * (self._misses + 1)] = self._calls
         self._misses = weight // unit - 1
@@ -83,7 +81,7 @@ class LocalSearch:
 
 class _Table(NamedTuple):
     start: Ticks
-    index: Ids
+    column: Ids
     rows_of: Star
     unit: Ticks
     weight: Ticks
@@ -126,7 +124,7 @@ def _swap(table: _Table, cost: Ticks, budget: int, bought: Mask, changed: Ticks,
             for other in index[start[row] : start[row + 1]]:
                 key = (changed[other] > clock - _TABU_STEPS, -score[other] / cost[other], changed[other])
                 if key < best:
-                    newest, best = np.int64(other), key
+                    newest, best = wide(other), key
             column, change, changed[newest] = newest, 1, clock
         else:
             return min(work, most - 1)
@@ -134,7 +132,7 @@ def _swap(table: _Table, cost: Ticks, budget: int, bought: Mask, changed: Ticks,
         if change > 0:
             chosen.append(column)
         for slot in range(rows_of.first[column], rows_of.first[column + 1]):
-            row = np.int64(rows_of.to[slot])
+            row = wide(rows_of.to[slot])
             others = covers[row] - (change < 0)
             if others == 1:
                 score[cover_sum[row] - (column if change < 0 else 0)] -= change * weight[row]

@@ -28,8 +28,8 @@ def odd_cuts(rows: Rows, x: Floats, most: int, random: np.random.Generator) -> R
     part, count = rows.take(order), len(order)
 
     parity = np.zeros((count, len(columns) + 1 + count), np.uint8)
-    odd = (position[part.index] >= 0) & (part.value % 2 == 1)
-    parity[np.repeat(np.arange(count), part.sizes)[odd], position[part.index[odd]]] = 1
+    odd = (position[part.column] >= 0) & (part.value % 2 == 1)
+    parity[np.repeat(np.arange(count), part.sizes)[odd], position[part.column[odd]]] = 1
     parity[:, len(columns)] = (part.least + part.activity(high)) % 2
     parity[np.arange(count), len(columns) + 1 + np.arange(count)] = 1
     sums = parity[_eliminate(parity, rounding[columns], slack[order]), len(columns) + 1 :]

@@ -9,7 +9,7 @@ import numpy as np
 from milp_interdict.methods.cover.corridor import Corridor
 from milp_interdict.methods.cover.rows import Rows
 from milp_interdict.methods.watch import Watch
-from milp_interdict.model.arrays import Mask, ids_of
+from milp_interdict.model.arrays import Array, Floats, Mask, Ticks, ids_of
 from milp_interdict.paths.traveller import Route
 
 _ITERATIONS_PER_CHECK = 1000
@@ -37,10 +37,12 @@ class Relaxation:
         count = corridor.columns
         self.rows = corridor.rows([])
         self.bought, self.allowed = np.zeros(count, bool), np.ones(count, bool)
-        self.x, self.reduced = np.zeros(count), np.zeros(count)
+        self.x: Floats = np.zeros(count)
+        self.reduced: Array = np.zeros(count)
         self.slack, self.work = float(self.budget), 0
         self._routes: list[Route | None] = []  # None for a cut
-        self._dual, self._idle = np.zeros(0), np.zeros(0, np.int64)
+        self._dual: Floats = np.zeros(0)
+        self._idle: Ticks = np.zeros(0, np.int64)
         self._unit = max(1.0, self.budget / _LARGEST_BUDGET)
         self._highs = highspy.Highs()
         for option, setting in {
@@ -100,9 +102,7 @@ class Relaxation:
     def _add(self, rows: Rows) -> None:
         count = len(rows.least)
         unbounded = np.full(count, np.inf)
-        self._highs.addRows(
-            count, rows.least, unbounded, len(rows.index), rows.start[:-1], rows.index, rows.value
-        )
+        self._highs.addRows(count, rows.least, unbounded, len(rows.column), rows.start[:-1], rows.column, rows.value)
         self.rows = self.rows.joined(rows)
         self._idle = np.concatenate([self._idle, np.zeros(count, np.int64)])
 
@@ -122,7 +122,7 @@ class Relaxation:
             self.watch.check()
             highs.run()
             iterations = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
-            self.work += (iterations + 10) * (len(self.rows.index) + len(self.x))
+            self.work += (iterations + 10) * (len(self.rows.column) + len(self.x))
             if highs.getModelStatus() != status.kIterationLimit:
                 break
         solution = highs.getSolution()
@@ -144,7 +144,7 @@ class Relaxation:
         undecided = self.allowed & ~self.bought
         bound = demand.sum() + np.minimum(self.reduced[undecided], 0).sum()
         magnitude = abs(left) + np.abs(demand).sum() + load[undecided].sum() + cost[undecided].max(initial=0)
-        error = 2 * np.finfo(float).eps * (len(rows.index) + len(demand) + len(cost) + 10) * magnitude
+        error = 2 * np.finfo(float).eps * (len(rows.column) + len(demand) + len(cost) + 10) * magnitude
         self.slack = float(left - bound + error)
 
     def _rounded_duals(self) -> list[tuple[Route, Fraction]] | None:
@@ -153,7 +153,7 @@ class Relaxation:
         used = np.flatnonzero(self._dual * grain >= 1)
         weights = np.array([round(dual * grain) for dual in self._dual[used].tolist()], dtype=object)
         rows, load = self.rows.take(used), np.zeros(self.corridor.columns, dtype=object)
-        np.add.at(load, rows.index, np.repeat(weights, rows.sizes))
+        np.add.at(load, rows.column, np.repeat(weights, rows.sizes))
         capacity = self.corridor.cost.astype(object) * grain
         over = load > capacity
         shrink = min(map(Fraction, capacity[over], load[over]), default=Fraction(1))
@@ -161,6 +161,4 @@ class Relaxation:
         if sum(weights) <= self.budget * grain:
             return None
         routes = (self._routes[row] for row in used)
-        return [
-            (route, Fraction(weight, grain)) for route, weight in zip(routes, weights, strict=True) if route
-        ]
+        return [(route, Fraction(weight, grain)) for route, weight in zip(routes, weights, strict=True) if route]

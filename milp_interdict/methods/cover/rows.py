@@ -1,4 +1,4 @@
-"""Sparse rows ``sum of value * x[index] >= least`` with non-negative integer data."""
+"""Sparse rows ``sum of value * x[column] >= least`` with non-negative integer data."""
 
 from typing import NamedTuple, Self
 
@@ -11,7 +11,7 @@ class Rows(NamedTuple):
     """Row r has the entries ``start[r]:start[r + 1]``."""
 
     start: Ticks
-    index: Ids
+    column: Ids
     value: Ticks
     least: Ticks
 
@@ -19,9 +19,7 @@ class Rows(NamedTuple):
     def covering(cls, sizes: Array, index: Array) -> Self:
         """Return rows that each ask for one of their columns."""
         start = np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64)
-        return cls(
-            start, index.astype(np.int32), np.ones(len(index), np.int64), np.ones(len(sizes), np.int64)
-        )
+        return cls(start, index.astype(np.int32), np.ones(len(index), np.int64), np.ones(len(sizes), np.int64))
 
     @property
     def sizes(self) -> Ticks:
@@ -30,7 +28,8 @@ class Rows(NamedTuple):
     def joined(self, other: "Rows") -> "Rows":
         """Return these rows followed by the others."""
         start = np.concatenate([self.start, other.start[1:] + self.start[-1]])
-        return Rows(start, *(np.concatenate(pair) for pair in zip(self[1:], other[1:], strict=True)))
+        column, value = np.concatenate([self.column, other.column]), np.concatenate([self.value, other.value])
+        return Rows(start, column, value, np.concatenate([self.least, other.least]))
 
     def take(self, rows: Array) -> "Rows":
         """Return the rows at these positions."""
@@ -38,16 +37,16 @@ class Rows(NamedTuple):
         entries = spans(self.start[rows], sizes)
         return Rows(
             np.concatenate([[0], np.cumsum(sizes)]),
-            self.index[entries],
+            self.column[entries],
             self.value[entries],
             self.least[rows],
         )
 
     def activity(self, x: Array) -> Array:
         """Return each row's left-hand side at `x`."""
-        sums = np.concatenate([[0], np.cumsum(self.value * x[self.index])])
+        sums = np.concatenate([[0], np.cumsum(self.value * x[self.column])])
         return np.diff(sums[self.start])
 
     def load(self, y: Floats, columns: int) -> Array:
         """Return each column's total over the rows weighted by `y`."""
-        return np.bincount(self.index, self.value * np.repeat(y, self.sizes), columns)
+        return np.bincount(self.column, self.value * np.repeat(y, self.sizes), columns)

@@ -42,9 +42,7 @@ def run(contest: Contest) -> None:
     branches = list(root.descendants())
     lengths = _path_lengths(contest.problem, branches)
     cost = contest.cost.tolist()
-    cheapest = [
-        min((*branch.before, *branch.after), key=cost.__getitem__, default=-1) for branch, _ in branches
-    ]
+    cheapest = [min((*branch.before, *branch.after), key=cost.__getitem__, default=-1) for branch, _ in branches]
     tree = _Tree([parent for _, parent in branches], lengths, cheapest, [cost[arc] for arc in cheapest])
     levels = sorted({length for length in lengths if length < contest.bound} | {contest.bound})
 

@@ -46,7 +46,7 @@ def run(contest: Contest) -> None:
             cap = min(contest.length + stride, heuristic.bound + 1, contest.bound)
             corridor = Corridor(heuristic, cap - 1)
             start = np.union1d(contest.chosen, contest.free)
-            model = formulate(network, contest.purse, cap, np.union1d(corridor.items, start))
+            model = formulate(network, contest.purse, cap, np.union1d(corridor.items, start), watch=contest.watch)
             for route in _binding_routes(corridor):
                 model.add_path_inequality(route)
             outcome = optimise(model, start, contest.watch)

@@ -20,6 +20,7 @@ from dataclasses import dataclass
 import numpy as np
 import pulp
 
+from milp_interdict.methods.watch import Watch
 from milp_interdict.model.arrays import Ids, Ticks
 from milp_interdict.model.problem import Purse
 from milp_interdict.paths.network import Network
@@ -63,7 +64,7 @@ class Formulation:
 
 
 def formulate(
-    whole: Network, purse: Purse, cap: int, items: Ids | None = None, *, exact: bool = False
+    whole: Network, purse: Purse, cap: int, items: Ids | None = None, *, exact: bool = False, watch: Watch | None = None
 ) -> Formulation:
     """Build the model with U = `cap`, for the given affordable items or else all that matter.
 
@@ -97,6 +98,8 @@ def formulate(
     big_m = ceiling[network.head] - reduced
     arcs = np.stack([network.tail, network.head, reduced, big_m, network.item], axis=1).tolist()
     for a, (u, v, r, m, item) in enumerate(arcs):
+        if watch is not None and a % 1000 == 0:
+            watch.check()
         if u != v and m > 0:
             problem += pi[v] - pi[u] <= r + m * x.get(item, 0), f"arc_{a}"
     return Formulation(problem, x, pi, network, purse, cap, shortest, step, reduced, ceiling)

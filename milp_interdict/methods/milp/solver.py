@@ -41,15 +41,9 @@ class Solver:
         lp.col_cost_ = [objective.get(name, 0) for name in self.column]
         lp.col_lower_ = [-math.inf if v["lowBound"] is None else v["lowBound"] for v in data["variables"]]
         lp.col_upper_ = [math.inf if v["upBound"] is None else v["upBound"] for v in data["variables"]]
-        lp.integrality_ = [
-            kind.kContinuous if v["cat"] == "Continuous" else kind.kInteger for v in data["variables"]
-        ]
-        lp.row_lower_ = [
-            -math.inf if row["sense"] == pulp.LpConstraintLE else -row["constant"] for row in rows
-        ]
-        lp.row_upper_ = [
-            math.inf if row["sense"] == pulp.LpConstraintGE else -row["constant"] for row in rows
-        ]
+        lp.integrality_ = [kind.kContinuous if v["cat"] == "Continuous" else kind.kInteger for v in data["variables"]]
+        lp.row_lower_ = [-math.inf if row["sense"] == pulp.LpConstraintLE else -row["constant"] for row in rows]
+        lp.row_upper_ = [math.inf if row["sense"] == pulp.LpConstraintGE else -row["constant"] for row in rows]
         lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
         lp.a_matrix_.start_ = np.cumsum([0, *(len(row["coefficients"]) for row in rows)])
         lp.a_matrix_.index_ = [self.column[term["name"]] for term in terms]
@@ -70,18 +64,14 @@ class Solver:
         highs, solutions, bounds = self.highs, [], [math.inf]
         if start is not None:
             known = {self.column[name]: value for name, value in start.items() if name in self.column}
-            highs.setSolution(
-                len(known), np.array(list(known), np.int32), np.array(list(known.values()), float)
-            )
+            highs.setSolution(len(known), np.array(list(known), np.int32), np.array(list(known.values()), float))
 
         def on_poll(event: Any) -> None:
             bounds[0] = event.data_out.mip_dual_bound
             event.data_in.user_interrupt = watch.expired
 
         highs.clearCallbacks()
-        highs.cbMipImprovingSolution.subscribe(
-            lambda event: solutions.append(np.array(event.data_out.mip_solution))
-        )
+        highs.cbMipImprovingSolution.subscribe(lambda event: solutions.append(np.array(event.data_out.mip_solution)))
         highs.cbMipInterrupt.subscribe(on_poll)
         highs.setOptionValue("time_limit", watch.remaining)
         # HiGHS can go seconds without polling, so it runs in a thread that may be left to wind down.

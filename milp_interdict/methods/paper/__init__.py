@@ -22,9 +22,7 @@ def objection(problem: Problem) -> str | None:
     if any(feature is not None for feature in (graph.delay, graph.transit, graph.no_through)):
         return "knows nothing of delays, transfers or zones"
     if (cut if problem.objective.is_instant else extension_parallel).objection(problem):
-        return (
-            "serves single arcs at fixed times: ls and ea, or sd, st and static on extension-parallel graphs"
-        )
+        return "serves single arcs at fixed times: ls and ea, or sd, st and static on extension-parallel graphs"
     if len(graph) > MOST_ARCS:
         return f"takes at most {MOST_ARCS:,} arcs, and this graph has {len(graph):,}"
     if graph.start is not None:
@@ -47,9 +45,7 @@ def run(contest: Contest) -> None:
     columns = (graph.tail, graph.head, start, graph.duration, np.minimum(contest.purse.cost, budget + 1))
     arcs = [Arc(id, *row) for id, row in enumerate(np.stack(columns, axis=1).tolist())]
     allowed = [arc for arc in arcs if arc.start >= first and arc.arrival <= last]
-    limits = (
-        {} if problem.wait_limit is None else dict[Hashable, float](enumerate(problem.wait_limit.tolist()))
-    )
+    limits = {} if problem.wait_limit is None else dict[Hashable, float](enumerate(problem.wait_limit.tolist()))
     delta = limits.__getitem__ if limits else None
     if problem.objective.is_instant:
         solver = algorithms.latest_start if problem.objective is Objective.LS else algorithms.earliest_arrival

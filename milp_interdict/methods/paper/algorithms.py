@@ -123,9 +123,7 @@ def extension_parallel(
     return _search(sorted({*value_of.values(), math.inf}), attempt, pause)
 
 
-def _search(
-    levels: list[float], attempt: Callable[[float], set[int] | None], pause: Callable[[], None]
-) -> Answer:
+def _search(levels: list[float], attempt: Callable[[float], set[int] | None], pause: Callable[[], None]) -> Answer:
     """Binary search for the last level whose attempt succeeds; the first needs no interdiction."""
     low, high, strategy = 0, len(levels) - 1, set[int]()
     while low < high:

@@ -91,12 +91,12 @@ def separator(static: Static, budget: int) -> set[int] | None:
     # NetworkX cuts simple graphs only, so parallel arcs are added up.
     simple: nx.DiGraph[Hashable] = nx.DiGraph()
     simple.add_nodes_from(static.network)
-    for u, v, cost in static.network.edges(data="cost"):
-        simple.add_edge(u, v, capacity=cost + simple.get_edge_data(u, v, {"capacity": 0})["capacity"])
+    for u, v, arc in static.network.edges(data=True):
+        simple.add_edge(u, v, capacity=arc["cost"] + simple.get_edge_data(u, v, {"capacity": 0})["capacity"])
     value, (near, far) = nx.minimum_cut(simple, static.source, static.target)
     if value > budget:
         return None
-    return {id for u, v, id in static.network.edges(data="id") if u in near and v in far}
+    return {arc["id"] for u, v, arc in static.network.edges(data=True) if u in near and v in far}
 
 
 def _add_waiting(network: Network, v: Hashable, times: list[int], budget: int) -> None:

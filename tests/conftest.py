@@ -1,0 +1,28 @@
+import matplotlib
+import pytest
+
+from milp_interdict import cli
+
+matplotlib.use("agg")
+
+
+@pytest.fixture
+def command(capsys):
+    """Run the command line in this process; returns the exit status, standard output and standard error."""
+
+    def run(*arguments):
+        status = cli.run([str(argument) for argument in arguments])
+        output, errors = capsys.readouterr()
+        return status, output, "".join(line for line in errors.splitlines(True) if "compiling" not in line)
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def make(name, content, encoding="utf-8"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+        return path
+
+    return make

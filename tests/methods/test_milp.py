@@ -1,0 +1,80 @@
+import math
+import random
+
+import highspy
+import pulp
+import pytest
+
+import milp_interdict as mi
+from milp_interdict.methods import greedy
+from milp_interdict.model.problem import pose
+from milp_interdict.solving.open_model import export
+from tests import brute
+from tests.instances import graph_of, medium, table, tiny
+
+DIAMOND = table("from to length", ("s", "a", 1), ("a", "t", 1), ("s", "b", 2), ("b", "t", 2), ("s", "t", 9))
+
+
+@pytest.mark.parametrize("stretch", [1, 10**13])
+def test_the_model_finds_the_optimum_without_a_heuristic(monkeypatch, stretch):
+    monkeypatch.setattr(greedy, "run", lambda contest: None)
+    for seed in range(6):
+        rng, (arcs, budget) = random.Random(seed), medium(seed, wide_costs=seed % 2)
+        arcs = [arc | {"length": arc["length"] * stretch + rng.randint(0, 2)} for arc in arcs]
+        result = mi.solve(graph_of(arcs), "s", "t", "static", budget, method="milp")
+        assert (result.status, result.value) == ("optimal", brute.static_optimum(arcs, budget))
+
+
+def test_side_constraints_match_brute_force():
+    for seed in range(8):
+        arcs, budget = medium(seed)
+        spared = mi.solve(graph_of(arcs), "s", "t", "static", budget).items[:2]
+        model = mi.build_model(graph_of(arcs), "s", "t", "static", budget)
+        for arc in spared:
+            model.problem += model.x[arc] <= 0
+        protected = [arc | {"cost": math.inf} if id in spared else arc for id, arc in enumerate(arcs)]
+        result = model.solve()
+        assert (result.status, result.value) == ("optimal", brute.static_optimum(protected, budget))
+        assert mi.verify(graph_of(arcs), result).ok
+
+
+def test_a_forced_arc_is_kept_although_it_is_not_needed():
+    model = mi.build_model(graph_of(DIAMOND), "s", "t", "static", 2)
+    assert model.solve().value == 9
+    model.problem += model.x[4] >= 1
+    result = model.solve()
+    assert result.value == 4
+    assert 4 in result.items
+
+
+def test_impossible_constraints_and_a_changed_objective_are_refused():
+    model = mi.build_model(graph_of(DIAMOND), "s", "t", "static", 1)
+    model.problem += pulp.lpSum(model.x.values()) >= 2
+    with pytest.raises(mi.InputError, match="no strategy"):
+        model.solve()
+    model.problem.setObjective(model.x[0] + 0)
+    with pytest.raises(mi.InputError, match="objective"):
+        model.solve()
+
+
+def test_separation_under_side_constraints():
+    model = mi.build_model(graph_of(DIAMOND), "s", "t", "static", 3)
+    assert model.solve().value == math.inf
+    model.problem += model.x[4] <= 0
+    assert model.solve().value == 9
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+def test_an_exported_model_has_the_optimum_in_the_users_units(tmp_path, suffix):
+    compared = 0
+    for seed in range(40):
+        arcs, _, budget, _ = tiny("decimal", seed)
+        if (expected := brute.optimum(arcs, "sd", budget)) < math.inf:
+            export(pose(graph_of(arcs), "s", "t", "sd", budget), tmp_path / f"model{suffix}")
+            highs = highspy.Highs()
+            highs.silent()
+            highs.readModel(str(tmp_path / f"model{suffix}"))
+            highs.run()
+            assert highs.getObjectiveValue() == pytest.approx(float(expected)), seed
+            compared += 1
+    assert compared > 10

@@ -1,0 +1,112 @@
+import ast
+import json
+from pathlib import Path
+
+import pytest
+
+import milp_interdict as mi
+from milp_interdict import verification
+from milp_interdict.verification.walks import Rules
+from tests import brute
+from tests.instances import FEATURES, graph_of, table, tiny
+
+SAVED = Path(__file__).with_name("saved")
+
+
+@pytest.fixture(scope="module")
+def graph():
+    return mi.read("example")
+
+
+def solved(graph, objective="sd", **options):
+    return json.loads(mi.solve(graph, "Harbour", "Airport", objective, 2, **options).to_json())
+
+
+def test_says_what_it_established(graph):
+    assert mi.verify(graph, solved(graph)).message == "optimal, certificate checked"
+    assert mi.verify(graph, solved(graph, "ea")).optimal
+    assert mi.verify(graph, solved(graph, method="milp")).message == "feasible; optimality rests on HiGHS"
+    assert mi.verify(graph, solved(graph, time_limit=0)).message == "feasible; optimality is not claimed"
+
+
+def lower_strategy(saved):
+    """A true but weaker answer under the optimum's certificate."""
+    weaker = json.loads(mi.solve(mi.read("example"), "Harbour", "Airport", saved["problem"]["objective"], 1).to_json())
+    saved.update(weaker | {"problem": saved["problem"], "certificate": saved["certificate"]})
+
+
+TAMPERINGS = {
+    "value": lambda saved: saved.update(value=saved["value"] + 60),
+    "every value": lambda saved: saved.update(value=9e4, bound=9e4, exact_value="90000", exact_bound="90000"),
+    "exact value": lambda saved: saved.update(exact_value="1"),
+    "baseline": lambda saved: saved.update(baseline=0),
+    "bound": lambda saved: saved.update(bound=99999, exact_bound="99999"),
+    "cost": lambda saved: saved.update(cost=1),
+    "arc dropped": lambda saved: saved["removed"].pop(),
+    "item dropped": lambda saved: (saved["removed"].pop(), saved["items"].pop(), saved.update(cost=1)),
+    "over budget": lambda saved: (
+        saved["removed"].append({"id": 15}),
+        saved["items"].append(15),
+        saved.update(cost=3),
+    ),
+    "no such arc": lambda saved: saved["path"].append({"id": 99}),
+    "path": lambda saved: saved["path"].pop(),
+    "budget raised": lambda saved: saved["problem"].update(budget=3),
+    "weight raised": lambda saved: saved["certificate"][0].update(weight="2"),
+    "weight negative": lambda saved: saved["certificate"].append(saved["certificate"][0] | {"weight": "-1"}),
+    "path dropped": lambda saved: saved["certificate"].pop(),
+    "path doubled": lambda saved: saved["certificate"].__setitem__(0, saved["certificate"][1]),
+    "path broken": lambda saved: saved["certificate"][0]["arcs"].pop(),
+    "path empty": lambda saved: saved["certificate"][0].update(arcs=[]),
+    "falsely delayed": lambda saved: [path.update(delayed=path["arcs"], weight="5") for path in saved["certificate"]],
+    "certificate emptied": lambda saved: saved.update(certificate=[]),
+    "weaker strategy": lower_strategy,
+    "field missing": lambda saved: saved.pop("removed"),
+}
+
+
+@pytest.mark.parametrize("objective", ["sd", "ea"])
+@pytest.mark.parametrize("name", TAMPERINGS)
+def test_tampering_is_caught(graph, name, objective):
+    saved = solved(graph, objective)
+    TAMPERINGS[name](saved)
+    assert not mi.verify(graph, saved)
+
+
+def test_another_input_is_noticed_but_another_spelling_is_not(graph):
+    saved, arcs = solved(graph), graph.arcs
+    assert mi.verify(mi.from_pandas(arcs.rename(columns={"from": "origin"})), saved)
+    arcs.loc[15, "arrival"] = "9:04"
+    assert "different input" in mi.verify(mi.from_pandas(arcs), saved).message
+
+
+def test_the_plain_python_traveller_matches_brute_force():
+    for feature in FEATURES:
+        for seed in range(30):
+            arcs, objective, _, options = tiny(feature, seed)
+            problem = mi.evaluate(graph_of(arcs), "s", "t", objective, **options).problem
+            assert Rules(problem).best({0, 1}) * problem.scale.unit == brute.badness(arcs, objective, {0, 1}, **options)
+
+
+def test_it_imports_no_search_code():
+    for file in Path(verification.__file__).parent.glob("*.py"):
+        modules = {node.module for node in ast.walk(ast.parse(file.read_text())) if isinstance(node, ast.ImportFrom)}
+        assert not {module for module in modules if any(part in module for part in (".paths", ".methods", ".solving"))}
+
+
+def test_tuple_names_and_mappings_survive_json():
+    arcs = table("from to start duration", ((0, 0), (0, 1), 0, 1), ((0, 1), (1, 1), 2, 1), ((0, 0), (1, 1), 0, 9))
+    graph = graph_of(arcs)
+    options = {"remove": "link", "costs": {((0, 0), (1, 1)): "1/3"}, "max_wait": {(0, 1): 5}}
+    assert mi.verify(graph, mi.solve(graph, (0, 0), (1, 1), "sd", 1, **options).to_json()).optimal
+
+
+@pytest.mark.parametrize("file", sorted(SAVED.glob("*.json")), ids=lambda file: file.stem)
+def test_results_saved_in_format_1_still_verify(file):
+    assert mi.verify(mi.read(SAVED / "arcs.csv"), file).ok
+
+
+def test_what_is_no_result_is_bad_input(graph, write):
+    for text in ("", "[]", '{"value": 1}', '{"format_version": 99}'):
+        with pytest.raises(mi.InputError):
+            mi.verify(graph, write("result.json", text))
