@@ -16,6 +16,8 @@ from milp_interdict.model.numbers import Exact
 
 _DATE = re.compile(r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:(?:T|,? +)(\d.*?))? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?")
 _ZONE = re.compile(r"([+-])(\d\d):?(\d\d)?")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NAMED_MONTH = re.compile(rf"^(\d\d?)[ -]({'|'.join(_MONTHS)})[a-z]*[ -](\d{{4}})", re.IGNORECASE)
 _ENDLESS = ("inf", "infinity")
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _TICKS_IN_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
@@ -38,14 +40,14 @@ def times(cells: pd.Series, name: str, where: Where, date_order: str | None) -> 
     codes, distinct = pd.factorize(cells)
     telling = (cell for cell in distinct if str(cell).strip().lower() not in ("", *_ENDLESS))
     sample = next(telling, "")
-    dated = isinstance(sample, datetime.date) or _DATE.fullmatch(str(sample).strip())
+    dated = isinstance(sample, datetime.date) or _DATE.fullmatch(_plain(sample))
     if not dated and seconds_in(sample) is None:
         return Times(Column.parse(cells, name, where), "number")
 
     def fault(code: int, cause: str) -> InputError:
         return InputError(f"{where(int(np.argmax(codes == code)))}: {name} is {str(distinct[code])!r}, {cause}")
 
-    texts = [str(cell).strip() for cell in distinct]
+    texts = [_plain(cell) for cell in distinct]
     zone = None
     values: list[Exact | None] = []
     if dated:
@@ -83,6 +85,11 @@ def settled_order(texts: list[str]) -> str | None:
         return "mdy"
     harmless = all(match[2] == "." or int(match[1]) == int(match[3]) for match in matches)
     return "dmy" if matches and harmless else None
+
+
+def _plain(cell: object) -> str:
+    """Return a cell's text, with a date such as 15 Mar 2024 in ISO order."""
+    return _NAMED_MONTH.sub(lambda m: f"{m[3]}-{_MONTHS.index(m[2].lower()) + 1}-{m[1]}", str(cell).strip())
 
 
 def _of_pandas(cells: pd.Series) -> Times:

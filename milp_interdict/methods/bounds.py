@@ -1,7 +1,10 @@
 """Quick bounds that need no solver: greedy packings from above, minimum cuts from below."""
 
+from contextlib import suppress
+
 from milp_interdict.methods.contest import Contest
-from milp_interdict.model.arrays import INF
+from milp_interdict.methods.watch import Stop
+from milp_interdict.model.arrays import INF, Ids
 from milp_interdict.paths.flow import Flow
 from milp_interdict.paths.network import Network
 from milp_interdict.paths.packing import MOST_PATH_ARCS
@@ -40,10 +43,7 @@ def climb_by_cuts(contest: Contest) -> None:
     while isinstance(network, Network) and contest.length < min(high, contest.bound):
         limit = INF - 1 if high == INF else (contest.length + min(high, contest.bound) - 1) // 2
         corridor = network.within(limit)
-        flow = Flow(corridor, contest.cost, contest.budget + 1)
-        while not flow.finished:
-            contest.watch.check()
-            flow.advance()
+        flow = _maximum_flow(corridor, contest, contest.budget + 1)
         if flow.total <= contest.budget:
             contest.offer(flow.cut(len(flow.gates)))
             continue
@@ -51,6 +51,23 @@ def climb_by_cuts(contest: Contest) -> None:
         # The flow may use long routes that join pieces of short ones, but is a packing all the same.
         if contest.problem.items.are_single_arcs and (packing := flow.paths()):
             contest.cap_by(packing)
+
+
+def cut_everything(contest: Contest) -> Ids | None:
+    """Return a minimum cut of the contest's whole network, whatever it costs, if it has one and time allows."""
+    if isinstance(contest.traveller, Network):
+        with suppress(Stop):
+            flow = _maximum_flow(contest.traveller, contest, INF // 2)
+            return flow.cut(len(flow.gates)) if flow.total < flow.wanted else None
+    return None
+
+
+def _maximum_flow(network: Network, contest: Contest, wanted: int) -> Flow:
+    flow = Flow(network, contest.cost, wanted)
+    while not flow.finished:
+        contest.watch.check()
+        flow.advance()
+    return flow
 
 
 def open_quickly(contest: Contest) -> None:

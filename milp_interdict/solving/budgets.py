@@ -8,7 +8,7 @@ from fractions import Fraction
 import pandas as pd
 
 from milp_interdict.methods import greedy
-from milp_interdict.methods.bounds import greedy_packing
+from milp_interdict.methods.bounds import cut_everything, greedy_packing
 from milp_interdict.methods.contest import Contest
 from milp_interdict.methods.watch import Watch
 from milp_interdict.model import document
@@ -192,7 +192,7 @@ def cheapest(
         goal = problem.value(INF) if value is None else read(value, "value")
         game, length = Game(problem, method, watch, threads), problem.length_reaching(goal)
         everything = replace(game.contest(), bound=length)
-        everything.narrow()
+        everything.traveller = everything.traveller.within(length - 1)
         items = everything.traveller.useful_items(everything.cost, single_arcs=False)
         reached = everything.offer(items) >= length
         chosen, least = _cheapest_items(game, everything) if reached else (NOTHING, 0)
@@ -216,7 +216,8 @@ def _cheapest_items(game: Game, everything: Contest) -> tuple[Ids, int]:
     goal = everything.bound
     packing = greedy_packing(everything, everything.budget + 1, goal - 1)
     least, routes = sum(weight for _, weight in packing), [route for route, _ in packing]
-    chosen = everything.needed(everything.chosen, goal)
+    cut = cut_everything(everything)
+    chosen = everything.needed(everything.chosen if cut is None else cut, goal)
     while (price := everything.price(chosen)) > least:
         # Starting one short of the goal leaves a method a single length to decide.
         contest = replace(

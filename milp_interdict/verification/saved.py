@@ -20,10 +20,10 @@ def load(result: Saved) -> Mapping[str, Any]:
     name = "the result"
     try:
         if isinstance(result, str) and result.lstrip().startswith("{"):
-            result = json.loads(result)
+            result = json.loads(result, parse_float=_number)
         elif isinstance(result, str | os.PathLike):
             name = str(result)
-            result = json.loads(Path(result).read_bytes())  # json detects UTF-16, as PowerShell redirects it
+            result = json.loads(Path(result).read_bytes(), parse_float=_number)  # PowerShell's UTF-16 too
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror}") from None
     except (ValueError, RecursionError) as error:
@@ -35,3 +35,8 @@ def load(result: Saved) -> Mapping[str, Any]:
     if not all(isinstance(result.get(part), Mapping) for part in ("problem", "input")):
         raise InputError(f"{name} does not say which problem and input it answers")
     return result
+
+
+def _number(text: str) -> int | float:
+    """Read 2.0 as 2, since some tools rewrite every whole number that way."""
+    return int(text[:-2]) if text.endswith(".0") else float(text)

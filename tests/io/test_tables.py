@@ -89,6 +89,7 @@ def test_workbook_times_and_float_noise(tmp_path):
         ("from,to,start,arrival\ns,t,12/01/2024 23:00,13/01/2024 01:00", {}, 7200),
         ("from,to,start,arrival\ns,t,01/02/2024 0:00,02/02/2024 0:00", {"date_order": "mdy"}, 31 * 86400),
         ("from,to,date,start,arrival\ns,a,2024-01-01,9:00,10:00\na,t,2024-01-02,8:00,9:00", {}, 86400),
+        ("from,to,start,arrival\ns,t,29 Feb 2024 23:00,1-Mar-2024 01:00", {}, 7200),
         ("a,b,c,d\ns,t,1,5", {"columns": "from=a,to=b,start=c,arrival=d"}, 4),
         ("from;to;start;duration\ns;t;0,5;1.234", {}, 1234),
         ('from,to,start,duration\ns,t,0.5,"1,234"', {}, 1234),
@@ -195,7 +196,12 @@ def test_a_failed_write_leaves_the_old_file(write, monkeypatch):
 
 @pytest.mark.parametrize(
     "text",
-    ["node,cost\na,1.5\n007,inf\n", "a;1,5\r\n\r\n007;inf", "\ufeffCosts\nnode\tcost\na\t1.5\n007\tinf"],
+    [
+        "node,cost\na,1.5\n007,inf\n",
+        "a;1,5\r\n\r\n007;inf",
+        "cost,remark,node\n1.5,x,a\ninf,,007",
+        "\ufeffCosts\nnode\tcost\na\t1.5\n007\tinf",
+    ],
 )
 def test_lookup_tables_with_and_without_a_header(write, text):
     assert read_lookup(write("costs.csv", text)) == {"a": "1.5", "007": "inf"}

@@ -41,6 +41,8 @@ def read_feed(path: Path, options: Options) -> Graph:
     trips = feed.table("trips.txt", ["trip_id", "service_id", "route_id"]).drop_duplicates("trip_id")
     trip_ids = pd.Index(trips["trip_id"])
     calls, stop_ids = read_calls(feed, trip_ids)
+    if calls.empty:
+        raise InputError("the feed's stop_times.txt has no times for any trip of trips.txt")
     timed_services = trips["service_id"].take(calls["trip"].unique())
     if day is None or not timed_services.isin(calendar.services(day)).any():
         cause = "a GTFS feed needs --date" if day is None else f"there is no service on {day}"

@@ -13,7 +13,7 @@ from milp_interdict.model.arrays import Array, Ids, Mask, Ticks
 from milp_interdict.paths.compiled import kernel
 from milp_interdict.paths.traveller import Route
 
-MOST_ITEMS = 4
+MOST_ITEMS = 5
 
 _WORK_PER_CALL = 300_000_000
 _CALL_OVERHEAD = 50_000
