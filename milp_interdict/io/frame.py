@@ -72,6 +72,8 @@ def graph_of_text(
 def graph_of(table: pd.DataFrame, options: Options, where: Where, *, blank_costs: bool = False) -> Graph:
     """Return the graph of a table. A cost may only be blank, and so 1, where blank cannot mean NaN."""
     check_arcs(len(table), "the graph")
+    if not len(table):
+        raise InputError("the table has no arcs")
     if table.columns.has_duplicates:
         raise InputError(f"the table has two columns named {table.columns[table.columns.duplicated()][0]!r}")
     headings = _roles(table, options)

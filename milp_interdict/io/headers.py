@@ -80,7 +80,9 @@ def roles(headings: Sequence[Hashable], renamed: Mapping[str, Any], *, has_durat
     if "start" not in found and "date" in found and "length" not in found:
         found["start"] = found.pop("date")
     timed = found.keys() & {"duration", "arrival", "last_start"}
-    if "length" in map(_bare, renamed) or ("start" not in found and "length" in found and not timed):
+    # Beside a column called length, one called time is more likely a travel time than a departure.
+    vague = "length" in map(_bare, headings) and "time" in map(_bare, found.get("start", []))
+    if "length" in map(_bare, renamed) or (("start" not in found or vague) and "length" in found and not timed):
         needed, unused = ["from", "to"], ["start", "duration", "arrival", "last_start", "date"]
     else:
         needed, unused = (

@@ -112,8 +112,6 @@ def read_parquet(data: bytes, name: str, options: Options) -> Graph:
         raise InputError(f"{name} is not a readable Parquet file: {error}") from None
     table = table.reset_index(drop=not any(table.index.names))
     found = headers.roles(list(table.columns), options.renamed, has_duration=options.duration is not None)
-    if not len(table):
-        raise InputError(f"{name} has no arcs")
     for role in ("from", "to"):
         table[found[role]] = table[found[role]].astype("category").cat.rename_categories(_text).astype("str")
     return graph_of(table, options, lambda arc: f"{name}, row {arc}", blank_costs=True)

@@ -1,8 +1,8 @@
 """The temporal graph."""
 
-import unicodedata
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,8 @@ import pandas as pd
 from milp_interdict.model.arrays import Ids, Mask, Ticks
 from milp_interdict.model.clock import Clock
 from milp_interdict.model.column import Column
-from milp_interdict.model.errors import InputError, suggestion
+from milp_interdict.model.errors import InputError
+from milp_interdict.model.names import Directory
 from milp_interdict.model.numbers import Scale
 from milp_interdict.model.transit import Transit
 
@@ -75,31 +76,19 @@ class Graph:
     def has_intervals(self) -> bool:
         return self.last_start is not None
 
+    @cached_property
+    def _directory(self) -> Directory:
+        return Directory(self.nodes, "a node of the graph")
+
     def locate(self, name: Hashable, what: str) -> list[int]:
         """Return the node called `name`; a station's name may stand for several of one interchange."""
         if self.transit is None:
-            return [position_of(name, self.nodes, what, "a node of the graph")]
+            return [self._directory.position(name, what)]
         text = str(name).strip()
         if text not in self.transit.stop_nodes and text in self.nodes and text not in self.transit.names:
-            return [position_of(text, self.nodes, what, "a station")]
+            return [self._directory.position(text, what)]
         nodes = self.transit.stations(text, what)
         if len(set(self.transit.interchange[nodes])) > 1:
             candidates = ", ".join(repr(self.nodes[node]) for node in nodes)
             raise InputError(f"{what} {text!r} is ambiguous; give one of {candidates}, or its id")
         return nodes
-
-
-def position_of(name: Hashable, names: pd.Index, what: str, kind: str) -> int:
-    """Find `name` among distinct `names`, or else the one name that is spelled like it (7 and "7")."""
-    if not isinstance(name, Hashable):
-        raise InputError(f"{what} must be a name, not {name!r}")
-    if name in names and isinstance(position := names.get_loc(name), int | np.integer):
-        return int(position)
-    alike = np.flatnonzero(names.map(_spelling) == _spelling(name))
-    if len(alike) != 1:
-        raise InputError(f"{what} {name!r} is not {kind}{suggestion(name, names)}")
-    return int(alike[0])
-
-
-def _spelling(name: Hashable) -> str:
-    return unicodedata.normalize("NFC", str(name).strip())

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ import pandas as pd
 from milp_interdict.model.arrays import Ids, Mask, ids_of
 from milp_interdict.model.column import Column
 from milp_interdict.model.errors import InputError, suggestion
-from milp_interdict.model.graph import Graph, position_of
+from milp_interdict.model.graph import Graph
+from milp_interdict.model.names import Directory
 from milp_interdict.model.numbers import exact, not_negative
 
 NONE = -1
@@ -33,6 +35,10 @@ class Items:
     @property
     def are_single_arcs(self) -> bool:
         return self.unit == "arc" and not self.graph.undirected
+
+    @cached_property
+    def _directory(self) -> Directory:
+        return Directory(self.names, f"a value of the column {self.unit!r}")
 
     def mask(self, chosen: Ids) -> Mask:
         """Return which items are bought, with a last entry, always False, that NONE indexes."""
@@ -58,7 +64,7 @@ class Items:
                 raise InputError(f"{what} {name!r} is not an arc id; the ids run from 0 to {count - 1}")
             return [int(self.of_arc[int(spelling)])]
         if self.unit != "link":
-            return [position_of(name, self.names, what, f"a value of the column {self.unit!r}")]
+            return [self._directory.position(name, what)]
         if not isinstance(name, tuple) or len(name) != 2:
             raise InputError(f"{what} {name!r} is not a link; give the pair (from, to)")
         tails, heads = (self.graph.locate(end, what) for end in name)
@@ -68,11 +74,11 @@ class Items:
         return [int(link) for link in links]
 
     def locate_all(self, names: Iterable[Hashable], what: str) -> Ids:
-        """Return the items called `names`, each once."""
+        """Return the items called `names`, each once; for arcs, `names` may be a table indexed by arc id."""
+        names = names.index if isinstance(names, pd.DataFrame) and self.unit == "arc" else names
         if isinstance(names, str | pd.DataFrame) or not isinstance(names, Iterable):
             raise InputError(f"{what} must be a list of {self.unit} names or ids, not {type(names).__name__}")
-        spelled = map(from_json, names)
-        return np.unique(np.array([item for name in spelled for item in self.locate(name, what)], np.int32))
+        return np.unique(np.array([item for name in names for item in self.locate(from_json(name), what)], np.int32))
 
 
 def from_json(name: Any) -> Any:

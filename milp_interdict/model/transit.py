@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from milp_interdict.model.arrays import Ids, Mask, Ticks
 from milp_interdict.model.errors import InputError, suggestion
+from milp_interdict.model.names import station_key
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +48,13 @@ class Transit:
         """Return the nodes that a stop id, or a station name in any letter case, stands for."""
         if name in self.stop_nodes:
             return [self.stop_nodes[name]]
-        wanted = name.casefold().split()
-        nodes = [node for node, other in enumerate(self.names) if other.casefold().split() == wanted]
-        if not nodes:
+        if (nodes := self._nodes_by_name.get(station_key(name))) is None:
             raise InputError(f"{what} {name!r} is not a station of this feed{suggestion(name, self.names)}")
+        return nodes
+
+    @cached_property
+    def _nodes_by_name(self) -> dict[str, list[int]]:
+        nodes: dict[str, list[int]] = {}
+        for node, name in enumerate(self.names):
+            nodes.setdefault(station_key(name), []).append(node)
         return nodes

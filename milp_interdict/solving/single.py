@@ -5,6 +5,7 @@ from functools import partial
 
 from milp_interdict.methods import Method
 from milp_interdict.methods.watch import Watch
+from milp_interdict.model.errors import InputError
 from milp_interdict.model.graph import Graph
 from milp_interdict.model.problem import Problem, pose
 from milp_interdict.model.result import Evaluation, Result
@@ -116,4 +117,7 @@ def evaluate(
         remove=remove,
         costs=costs,
     )
-    return evaluation(problem, traveller_of(problem), problem.items.locate_all(removed, "removed"))[0]
+    chosen = problem.items.locate_all(removed, "removed")
+    if remove == "node" and (problem.is_source | problem.is_target)[chosen].any():
+        raise InputError("the source and the target cannot be removed")
+    return evaluation(problem, traveller_of(problem), chosen)[0]

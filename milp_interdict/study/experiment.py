@@ -2,32 +2,22 @@
 
 import json
 import os
-import platform
-import queue
-import threading
 import warnings
-from collections.abc import Generator
 from contextlib import closing
 from dataclasses import replace
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import psutil
 
 from milp_interdict.io.atomic import replacing
 from milp_interdict.model.errors import InputError, InputWarning
 from milp_interdict.model.numbers import whole
-from milp_interdict.study import supervisor
+from milp_interdict.study.executors import locally, on_dask
 from milp_interdict.study.report import write_report
-from milp_interdict.study.spec import Run, load_spec
+from milp_interdict.study.run import Run
+from milp_interdict.study.spec import load_spec
 from milp_interdict.study.table import as_text, contradictions, load_rows, read_table, save_rows
-
-_PACKAGES = ("milp-interdict", "highspy", "pulp", "numba", "numpy", "pandas", "networkx")
-_CONNECT_SECONDS = 10
-
-Finished = Generator[tuple[Run, dict[str, Any]], None, None]
 
 
 class StudyFailed(RuntimeError):
@@ -75,7 +65,7 @@ def run_experiment(
     save_rows(rows.values(), folder / "table.csv")
     about = {"title": study.title, "description": study.description, "quick": quick}
     machines = _record(folder, about, keep=bool(rows))
-    finished = _locally(missing, jobs) if scheduler is None else _on_dask(missing, scheduler)
+    finished = locally(missing, jobs) if scheduler is None else on_dask(missing, scheduler)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     with (
         Progress(*columns, console=Console(stderr=True), disable=not progress, refresh_per_second=1) as bar,
@@ -155,65 +145,3 @@ def _record(
     with replacing(path) as scratch:
         scratch.write_text(json.dumps({"format_version": 1, **about, "machines": machines}, indent=2) + "\n")
     return machines
-
-
-def _attempt(run: Run) -> dict[str, Any]:
-    cpuinfo = Path("/proc/cpuinfo")
-    models = (
-        [line.split(":")[1].strip() for line in cpuinfo.read_text().splitlines() if line.startswith("model name")]
-        if cpuinfo.exists()
-        else []
-    )
-    machine = {
-        "processor": models[0] if models else platform.processor() or platform.machine(),
-        "cores": os.cpu_count(),
-        "memory_gb": round(psutil.virtual_memory().total / 2**30),
-        "system": f"{platform.system()} {platform.machine()}",
-        "versions": {
-            "python": platform.python_version(),
-            **{name: metadata.version(name) for name in _PACKAGES},
-        },
-    }
-    return supervisor.execute(run) | {"machine": machine}
-
-
-def _locally(runs: list[Run], jobs: int) -> Finished:
-    waiting, done = runs[::-1], queue.SimpleQueue[tuple[Run, dict[str, Any]]]()
-
-    def work() -> None:
-        while True:
-            try:
-                run = waiting.pop()
-            except IndexError:
-                return
-            try:
-                done.put((run, _attempt(run)))
-            except Exception as error:
-                done.put((run, {"status": "crashed", "message": f"{type(error).__name__}: {error}"}))
-
-    for _ in range(min(jobs, len(runs))):
-        threading.Thread(target=work, daemon=True).start()  # a pool would make Ctrl-C wait for its runs
-    try:
-        yield from (done.get() for _ in runs)
-    finally:
-        waiting.clear()
-        supervisor.dismiss_workers()
-
-
-def _on_dask(runs: list[Run], address: str) -> Finished:
-    try:
-        from distributed import Client, KilledWorker, as_completed
-    except ImportError:
-        raise InputError("--scheduler needs Dask: install this package with its extra, [dask]") from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
-        # Dask gives a lost worker's runs to another, and only gives up on one that outlives several.
-        futures = {client.submit(_attempt, run, pure=False): run for run in runs}
-        for future in as_completed(futures, loop=client.loop):
-            try:
-                yield futures[future], future.result()
-            except KilledWorker as error:
-                yield futures[future], {"status": "crashed", "message": str(error)}

@@ -24,7 +24,7 @@ from milp_interdict.solving.single import evaluate, solve_posed
 from milp_interdict.study import references
 from milp_interdict.study.families import FAMILIES, Generated
 from milp_interdict.study.files import write_gtfs
-from milp_interdict.study.spec import Run
+from milp_interdict.study.run import Run
 from milp_interdict.verification import Verdict, verify
 
 Row = dict[str, Any]

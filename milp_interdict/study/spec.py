@@ -2,11 +2,10 @@
 
 import hashlib
 import inspect
-import json
 import os
 import tomllib
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import product
 from pathlib import Path
@@ -24,6 +23,7 @@ from milp_interdict.model.numbers import exact, not_negative
 from milp_interdict.model.problem import Objective
 from milp_interdict.study.families import FAMILIES, WITH_OWN_BUDGET, parameters_of
 from milp_interdict.study.references import REFERENCES, YARDSTICK
+from milp_interdict.study.run import Run
 
 SPEC_VERSION = 1
 DATA_VARIABLE = "MILP_INTERDICT_DATA"
@@ -51,41 +51,6 @@ _BLOCK = {
     "quick": (dict, bool),
     **_SETTINGS,
 }
-
-
-@dataclass(frozen=True)
-class Run:
-    """Everything that one row of the table depends on."""
-
-    block: str
-    instance: str
-    task: str
-    time_limit: float
-    memory_limit_mb: float | None
-    repeats: int
-    method: str = "auto"
-    variant: str = ""
-    objective: str = ""
-    budget: Any = None
-    source: str | int = "s"
-    target: str | int = "t"
-    options: Mapping[str, Any] = field(default_factory=dict)
-    family: str = ""
-    size: int | None = None
-    seed: int | None = None
-    parameters: Mapping[str, Any] = field(default_factory=dict)
-    file: str = ""
-    read: Mapping[str, Any] = field(default_factory=dict)
-    arguments: tuple[str, ...] = ()
-    case: Mapping[str, str] = field(default_factory=dict)  # its row in a table of cases
-    content: str = ""  # a hash of the file, which identifies it wherever it lies
-
-    def to_json(self) -> str:
-        return json.dumps(asdict(self), default=str, sort_keys=True)
-
-    @property
-    def key(self) -> str:
-        return hashlib.sha256(replace(self, file="").to_json().encode()).hexdigest()[:16]
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from typing import Any
 
 import psutil
 
-from milp_interdict.study.spec import Run
+from milp_interdict.study.run import Run
 
 #: How long a run may take to load or generate its instance, and again to be verified.
 UNTIMED_SECONDS = 1800.0

@@ -12,7 +12,7 @@ from milp_interdict.model.errors import InputError, NotServed
 from milp_interdict.solving.single import solve
 from milp_interdict.study import generators
 from milp_interdict.study.measure import Row, measure, peak_mb
-from milp_interdict.study.spec import Run
+from milp_interdict.study.run import Run
 
 _SPENT_MB = 30  # a process whose peak rose by more would blur the next run's peak, and is replaced
 

@@ -133,6 +133,10 @@ def test_a_bad_file_names_its_fault(write, text, message):
         mi.read(write("arcs.csv", text))
 
 
+def test_a_time_column_beside_a_length_is_carried(write):
+    assert mi.evaluate(mi.read(write("roads.csv", "from,to,length,time\ns,t,3,9")), "s", "t", "static").value == 3
+
+
 def test_the_flights_need_and_take_the_overnight_option():
     file = shared("data/temporal_flights_roadef2009/flight_rotations_2006-07-01.csv")
     with pytest.raises(mi.InputError, match="--overnight"):

@@ -7,6 +7,8 @@ import pytest
 
 import milp_interdict as mi
 from milp_interdict.methods import greedy
+from milp_interdict.methods.milp.solver import Solver
+from milp_interdict.methods.watch import Watch
 from milp_interdict.model.problem import pose
 from milp_interdict.solving.open_model import export
 from tests import brute
@@ -23,6 +25,17 @@ def test_the_model_finds_the_optimum_without_a_heuristic(monkeypatch, stretch):
         arcs = [arc | {"length": arc["length"] * stretch + rng.randint(0, 2)} for arc in arcs]
         result = mi.solve(graph_of(arcs), "s", "t", "static", budget, method="milp")
         assert (result.status, result.value) == ("optimal", brute.static_optimum(arcs, budget))
+
+
+def test_highs_stopped_by_its_own_clock_gives_a_valid_bound(monkeypatch):
+    graph = mi.from_pandas(mi.study.layered_grid(7, seed=1))
+    best = mi.solve(graph, "s", "t", "static", 20).value
+    monkeypatch.setattr(greedy, "run", lambda contest: None)
+    model = mi.build_model(graph, "s", "t", "static", 20)._formulation
+    for seconds in (0, 1e-4, 1e-3, 1e-2, 0.1):
+        monkeypatch.setattr(Watch, "remaining", seconds)
+        run = Solver(model.problem).run(Watch())
+        assert model.shortest + model.step * run.bound >= best
 
 
 def test_side_constraints_match_brute_force():

@@ -54,6 +54,13 @@ def test_methods_refuse_what_is_too_large_for_them():
             mi.solve(graph, "s", "t", "ea", 50, method=method)
 
 
+def test_evaluate_takes_a_results_table_but_not_a_terminal():
+    graph = graph_of(ARCS)
+    assert mi.evaluate(graph, "s", "t", "sd", mi.solve(graph, **QUESTION).removed).value == math.inf
+    with pytest.raises(mi.InputError, match="cannot be removed"):
+        mi.evaluate(graph, "s", "t", "sd", ["s"], remove="node")
+
+
 def test_no_path_is_an_answer():
     for objective, value in (("ls", -math.inf), ("ea", math.inf), ("duration", math.inf)):
         for window in ({}, {"after": 100}):

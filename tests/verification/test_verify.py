@@ -88,12 +88,6 @@ def test_the_plain_python_traveller_matches_brute_force():
             assert Rules(problem).best({0, 1}) * problem.scale.unit == brute.badness(arcs, objective, {0, 1}, **options)
 
 
-def test_it_imports_no_search_code():
-    for file in Path(verification.__file__).parent.glob("*.py"):
-        modules = {node.module for node in ast.walk(ast.parse(file.read_text())) if isinstance(node, ast.ImportFrom)}
-        assert not {module for module in modules if any(part in module for part in (".paths", ".methods", ".solving"))}
-
-
 def test_tuple_names_and_mappings_survive_json():
     arcs = table("from to start duration", ((0, 0), (0, 1), 0, 1), ((0, 1), (1, 1), 2, 1), ((0, 0), (1, 1), 0, 9))
     graph = graph_of(arcs)

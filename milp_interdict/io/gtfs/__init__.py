@@ -9,13 +9,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from milp_interdict.io.gtfs import stations as places
 from milp_interdict.io.gtfs.calendar import Calendar, service_day
 from milp_interdict.io.gtfs.feed import Feed, is_feed
+from milp_interdict.io.gtfs.stations import interchanges, read_stations
+from milp_interdict.io.gtfs.transfers import onward_arcs, read_rules, transfers
 from milp_interdict.io.gtfs.trips import Hops, Runs, hops_of, read_calls, runs_of
 from milp_interdict.io.limits import check_arcs
 from milp_interdict.io.options import Options
-from milp_interdict.model.arrays import Ids, Mask, spans
+from milp_interdict.model.arrays import Mask, spans
 from milp_interdict.model.assemble import assemble
 from milp_interdict.model.clock import Clock
 from milp_interdict.model.column import Column
@@ -63,7 +64,7 @@ def read_feed(path: Path, options: Options) -> Graph:
     if arcs.empty:
         raise InputError(f"no trip of {day} can be used: {'; '.join(options.remarks) or 'none has two stops'}")
 
-    stations = places.read_stations(feed, stop_ids)
+    stations = read_stations(feed, stop_ids)
     node = np.array([stations.node_of.get(id, -1) for id in stop_ids], np.int32)
     hop, nodes = arcs["hop"].to_numpy(), pd.Index(_distinct(stations.names, stations.ids), dtype="str")
     tail, head = node[hops.from_stop[hop]], node[hops.to_stop[hop]]
@@ -79,15 +80,15 @@ def read_feed(path: Path, options: Options) -> Graph:
             "route": _route_names(feed, trips["route_id"]).take(hops.trip[hop]),
         }
     )
-    rules = feed.table("transfers.txt", [], places.TRANSFER_COLUMNS + places.TRANSFER_QUALIFIERS, required=False)
-    transfers = places.transfers(feed, rules, stations, int(change_time))
+    rules = read_rules(feed)
+    changes = transfers(feed, rules, stations, int(change_time))
     transit = Transit(
-        _onward(table, arcs["run"].to_numpy(), rules),
+        onward_arcs(table, arcs["run"].to_numpy(), rules),
         hops.can_board[hop],
         hops.can_alight[hop],
-        *transfers,
+        *changes,
         tuple(stations.names),
-        places.interchanges(stations, *transfers[:2]),
+        interchanges(stations, *changes[:2]),
         stations.node_of,
     )
     graph = assemble(table, nodes, tail, head, Column.of_integers(duration), start=Column.of_integers(start))
@@ -114,25 +115,6 @@ def _arcs(
             when = [str(day)] * (earlier > 0) + ([_CLOCK.show_instant(Fraction(time))] if repeated else [])
             labels.append(f"{name} ({' '.join(when)})" if when else name)
     return pd.concat(parts), labels
-
-
-def _onward(table: pd.DataFrame, run: Ids, rules: pd.DataFrame) -> Ids:
-    """Return each arc's next on the same vehicle, which an in-seat transfer carries over to another trip."""
-    last = np.diff(run, append=-1) != 0
-    onward = np.where(last, -1, np.arange(1, len(run) + 1)).astype(np.int32)
-    in_seat = rules[rules["transfer_type"] == "4"]
-    if len(in_seat):
-        ends, begins = (
-            dict(zip(table["trip"][at], np.flatnonzero(at), strict=True)) for at in (last, np.roll(last, 1))
-        )
-        for earlier, later in zip(in_seat["from_trip_id"], in_seat["to_trip_id"], strict=True):
-            if (
-                earlier in ends
-                and later in begins
-                and table["arrival"].iloc[ends[earlier]] <= table["start"].iloc[begins[later]]
-            ):
-                onward[ends[earlier]] = begins[later]
-    return onward
 
 
 def _route_names(feed: Feed, route_ids: pd.Series) -> pd.Index:

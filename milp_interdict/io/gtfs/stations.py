@@ -1,4 +1,4 @@
-"""From stops to stations, and the transfers between them."""
+"""From stops to stations, and from stations to interchanges."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -9,15 +9,11 @@ import pandas as pd
 
 from milp_interdict.io.gtfs.feed import Feed, numbers
 from milp_interdict.model.arrays import Floats, Ids, Ticks
-from milp_interdict.model.errors import InputError
+from milp_interdict.model.names import station_key
 
 #: Stops of one name at most this far apart are one station, and such stations are one interchange.
 CLOSE_METRES = 250
 _METRES_PER_DEGREE = 111_195
-_LONGEST_TRANSFER = 10**7
-
-TRANSFER_COLUMNS = ("from_stop_id", "to_stop_id", "transfer_type", "min_transfer_time")
-TRANSFER_QUALIFIERS = ("from_route_id", "to_route_id", "from_trip_id", "to_trip_id")
 
 
 class Stations(NamedTuple):
@@ -60,47 +56,11 @@ def read_stations(feed: Feed, called_at: Iterable[str]) -> Stations:
     return Stations(station_ids, [names[row] for row in heads], places[heads], node_of, whole)
 
 
-def transfers(feed: Feed, rules: pd.DataFrame, stations: Stations, default: int) -> tuple[Ids, Ids, Ticks]:
-    """Return every possible transfer. A rule for whole stations wins; of rules for platforms, the longest."""
-    in_seat = rules["transfer_type"].isin(["4", "5"])
-    general = rules[list(TRANSFER_QUALIFIERS)].eq("").all(axis=1) & ~in_seat
-    known = rules["from_stop_id"].isin(list(stations.node_of)) & rules["to_stop_id"].isin(list(stations.node_of))
-    for ignored, which in (
-        (~general & ~in_seat, "apply to particular routes or trips"),
-        (general & ~known, "name unknown stops"),
-    ):
-        if ignored.any():
-            feed.options.note(f"ignored {ignored.sum():,} rules in transfers.txt that {which}", warn=True)
-    rules = rules[general & known]
-    stated = numbers(rules["min_transfer_time"])
-    if (unreadable := ~((stated >= 0) & (stated <= _LONGEST_TRANSFER)) & (rules["min_transfer_time"] != "")).any():
-        raise InputError(
-            f"transfers.txt, line {rules.index[unreadable][0]}: min_transfer_time must be a number of seconds"
-        )
-    kind = rules["transfer_type"].to_numpy()
-    seconds = np.where(kind == "3", -1, np.where(kind == "1", 0, np.where(np.isnan(stated), default, np.ceil(stated))))
-    best: dict[tuple[int, int], tuple[bool, int]] = {}
-    for origin, destination, time in zip(
-        rules["from_stop_id"], rules["to_stop_id"], seconds.astype(int).tolist(), strict=True
-    ):
-        whole, pair = (
-            {origin, destination} <= stations.whole,
-            (stations.node_of[origin], stations.node_of[destination]),
-        )
-        if whole or time >= 0:  # a ban between two platforms leaves the station's other changes open
-            best[pair] = max(best.get(pair, (whole, time)), (whole, time))
-    times = {(node, node): default for node in range(len(stations.ids))} | {
-        pair: time for pair, (_, time) in best.items()
-    }
-    table = np.array([(*pair, time) for pair, time in times.items() if time >= 0], np.int64).reshape(-1, 3)
-    return table[:, 0].astype(np.int32), table[:, 1].astype(np.int32), table[:, 2].copy()
-
-
 def interchanges(stations: Stations, origins: Ids, destinations: Ids) -> Ids:
     """Give one number to stations of one name that are close together or joined by transfers."""
     count, names = len(stations.ids), stations.names
     links = [*zip(origins.tolist(), destinations.tolist(), strict=True)]
-    links = [(a, b) for a, b in links if _key(names[a]) == _key(names[b])]
+    links = [(a, b) for a, b in links if station_key(names[a]) == station_key(names[b])]
     return components(count, [*links, *_close_namesakes(names, stations.places, np.arange(count))])
 
 
@@ -118,14 +78,10 @@ def components(count: int, links: Iterable[tuple[int, int]]) -> Ids:
     return np.array([find(element) for element in range(count)], np.int32)
 
 
-def _key(name: str) -> str:
-    return " ".join(name.casefold().split())
-
-
 def _close_namesakes(names: list[str], places: Floats, among: Ticks) -> Iterator[tuple[int, int]]:
     """Yield pairs of one name that are close. In order of name and latitude, only neighbours can be."""
     among = among[np.isfinite(places[among]).all(axis=1)]
-    name = pd.factorize(np.array([_key(names[row]) for row in among], dtype=object))[0]
+    name = pd.factorize(np.array([station_key(names[row]) for row in among], dtype=object))[0]
     order = np.lexsort((places[among, 1], places[among, 0], name))
     rows, name = among[order], name[order]
     north, east, narrowing = places[rows].T

@@ -29,7 +29,7 @@ class LocalSearch:
     def __init__(self, corridor: Corridor) -> None:
         self.corridor = corridor
         self.work = 0
-        self.first_effort = min(3_000_000, 20_000 * corridor.size) + 500 * corridor.size
+        self.first_effort = min(3_000_000, 10_000 * corridor.columns) + 500 * corridor.size
         self._bought = np.isin(corridor.items, corridor.contest.chosen)
         self._changed = np.zeros(corridor.columns, np.int64)
         self._rows = corridor.rows(corridor.known_routes())

@@ -13,6 +13,13 @@ from milp_interdict.methods.watch import Watch
 from milp_interdict.model.arrays import Floats
 
 _GRACE_SECONDS = 1.0
+_OPTIONS = {
+    "output_flag": False,
+    "parallel": "off",
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.99,  # every strategy's objective is whole, so a gap below 1 is closed
+    "large_matrix_value": 1e20,
+}
 
 
 class Run(NamedTuple):
@@ -24,7 +31,7 @@ class Run(NamedTuple):
 
 
 class Solver:
-    """A copy of a maximising PuLP model inside HiGHS; rows added here leave the original as it is."""
+    """A maximising PuLP model with whole optima, copied into HiGHS; rows added here leave the original as it is."""
 
     def __init__(self, problem: pulp.LpProblem) -> None:
         data = problem.toDict()  # the one view of a model that PuLP 3 and PuLP 4 share
@@ -49,7 +56,7 @@ class Solver:
         lp.a_matrix_.index_ = [self.column[term["name"]] for term in terms]
         lp.a_matrix_.value_ = [term["value"] for term in terms]
         self.highs = highspy.Highs()
-        for option, setting in {"output_flag": False, "mip_rel_gap": 0.0, "large_matrix_value": 1e20}.items():
+        for option, setting in _OPTIONS.items():
             self.highs.setOptionValue(option, setting)
         if self.highs.passModel(lp) == highspy.HighsStatus.kError:
             raise RuntimeError("HiGHS rejected the model")
@@ -93,4 +100,5 @@ class Solver:
             )
         if status not in (known_status.kTimeLimit, known_status.kInterrupt):
             raise RuntimeError(f"HiGHS stopped with status {highs.modelStatusToString(status)!r}")
-        return Run(solutions, highs.getInfo().mip_dual_bound, finished=False)
+        # Stopped before the search began, HiGHS has no bound, whatever its record holds.
+        return Run(solutions, highs.getInfo().mip_dual_bound if bounds[0] < math.inf else math.inf, finished=False)

@@ -1,0 +1,21 @@
+import ast
+from pathlib import Path
+
+import milp_interdict
+
+PACKAGE = Path(milp_interdict.__file__).parent
+MAY_IMPORT = {"model": set(), "io": {"model"}, "verification": {"model"}, "paths": {"model"}}
+MAY_IMPORT["methods"] = {"paths", "model"}
+MAY_IMPORT["solving"] = {"methods", "io"} | MAY_IMPORT["methods"]
+MAY_IMPORT["plot"] = MAY_IMPORT["theory"] = {"solving"} | MAY_IMPORT["solving"]
+MAY_IMPORT["study"] = {"plot", "theory", "verification"} | MAY_IMPORT["theory"]
+MAY_IMPORT["cli"] = {"study"} | MAY_IMPORT["study"]
+
+
+def test_imports_run_one_way():
+    for file in PACKAGE.glob("*/**/*.py"):
+        layer = file.relative_to(PACKAGE).parts[0]
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("milp_interdict"):
+                used = set(node.module.split(".")[1:2]) or {name.name for name in node.names}
+                assert used <= MAY_IMPORT[layer] | {layer}, file
