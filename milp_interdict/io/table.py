@@ -95,7 +95,8 @@ def read_workbook(data: bytes, name: str, options: Options) -> Graph:
         range(len(rows[:_TITLE_LINES])),
         key=lambda row: (len(headers.candidates(rows[row], options.renamed)), any(rows[row])),
     )
-    cells = pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype="str").fillna("")
+    width = max(map(len, rows))
+    cells = pd.DataFrame([row + [""] * (width - len(row)) for row in rows], range(1, len(rows) + 1), dtype="str")
     names, cells = cells.iloc[top].tolist(), cells.iloc[top + 1 :]
     return graph_of_text(_named(cells[cells.ne("").any(axis=1)], names), options, name, row="row")
 

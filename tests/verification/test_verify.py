@@ -1,11 +1,9 @@
-import ast
 import json
 from pathlib import Path
 
 import pytest
 
 import milp_interdict as mi
-from milp_interdict import verification
 from milp_interdict.verification.walks import Rules
 from tests import brute
 from tests.instances import FEATURES, graph_of, table, tiny
