@@ -56,7 +56,8 @@ def timetable(arcs: int, *, seed: int = 0, jitter: float = 0.0) -> pd.DataFrame:
         duration = 30 * half_minutes.astype(np.int64)
         start = 30 * (leaves // 30).astype(np.int64)[:, None] + np.cumsum(duration, axis=1) - duration
         trip = np.arange(earlier, earlier + count, dtype=np.int32)[:, None]
-        for name, values in zip(columns, (stops[:-1], stops[1:], start, duration, trip, np.int32(route)), strict=True):
+        hops: list[Array] = [stops[:-1], stops[1:], start, duration, trip, np.array(route, np.int32)]
+        for name, values in zip(columns, hops, strict=True):
             columns[name].append(np.broadcast_to(values, start.shape).ravel())
     joined = {name: np.concatenate(columns.pop(name)) for name in list(columns)}
     near, far = side // 4, side - 1 - side // 4
