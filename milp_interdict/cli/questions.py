@@ -150,6 +150,7 @@ def verify(
       milp-interdict verify arcs.csv result.json
     """
     from milp_interdict import verification
+    from milp_interdict.model.document import FORMAT_VERSION
     from milp_interdict.model.errors import printable
 
     saved = verification.load(result)
@@ -158,7 +159,9 @@ def verify(
         raise InputError(f"{result} does not say how its input was read")
     verdict = verification.verify(reading.graph(options), saved)
     print(
-        json.dumps({"format_version": 1, "kind": "verify", **vars(verdict)}) if as_json else printable(verdict.message)
+        json.dumps({"format_version": FORMAT_VERSION, "kind": "verify", **vars(verdict)})
+        if as_json
+        else printable(verdict.message)
     )
     return 0 if verdict.ok else FAILED_CHECK
 

@@ -23,6 +23,7 @@ def theorems(
     Exits with 1, and saves the counterexample, if one does not hold.
     """
     from milp_interdict.io.atomic import replacing
+    from milp_interdict.model.document import FORMAT_VERSION
     from milp_interdict.theory import check_theorems
 
     announce_compiling()
@@ -44,7 +45,7 @@ def theorems(
             tell(f"{finding.statement} failed; the counterexample is in {path}")
     if as_json:
         rows = [vars(finding) | {"held": finding.held} for finding in findings]
-        print(json.dumps({"format_version": 1, "kind": "theorems", "seed": seed, "statements": rows}))
+        print(json.dumps({"format_version": FORMAT_VERSION, "kind": "theorems", "seed": seed, "statements": rows}))
     return 0 if all(finding.held for finding in findings) else FAILED_CHECK
 
 

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Collection, Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,15 @@ from milp_interdict.model.errors import InputError
 
 DELIMITERS = ",;\t|"
 _SAMPLE_BYTES = 1 << 16
+
+
+class Header(NamedTuple):
+    """A text file's header: its line, where the rows begin, the delimiter (a space for any) and the names."""
+
+    line: int
+    offset: int
+    delimiter: str
+    names: list[str]
 
 
 def first_lines(text: bytes, count: int) -> Iterator[tuple[int, int, str]]:
@@ -35,6 +45,19 @@ def split_line(line: str, delimiter: str) -> list[str]:
         return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
     except csv.Error:
         return []
+
+
+def first_header(text: bytes) -> Header | None:
+    """Return the first line that is not blank as a header, split at its commonest delimiter."""
+    for line, offset, content in first_lines(text, 1):
+        delimiter = max(DELIMITERS, key=content.count)
+        return Header(line, offset, delimiter, split_line(content, delimiter))
+    return None
+
+
+def line_start(text: bytes, end: int) -> int:
+    """Return where the line begins for which `first_lines` gave this offset."""
+    return text.rfind(b"\n", 0, end - 1) + 1
 
 
 def cells(

@@ -80,7 +80,7 @@ def _cells(text: bytes, name: str) -> pd.DataFrame:
     for delimiter in "\t;,":
         row = delimited.split_line(first, delimiter)
         if len(row) >= 3 and (delimiter != "\t" or (all(row) and any(" " in cell for cell in row))):
-            cells = delimited.cells(text, text.rfind(b"\n", 0, end - 1) + 1, line, delimiter, len(row), name)
+            cells = delimited.cells(text, delimited.line_start(text, end), line, delimiter, len(row), name)
             break
     else:
         cells = words(text, "#%").loc[line:]

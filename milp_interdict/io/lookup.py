@@ -32,7 +32,7 @@ def read_lookup(
         raise InputError(f"{path.name} must be a table of {keys} and a value, or have a header such as node,cost")
     line, end, delimiter, row, (*keys_at, value_at) = layout
     if _VALUE.fullmatch(row[value_at]):  # no header
-        line, end = line - 1, text.rfind(b"\n", 0, end - 1) + 1
+        line, end = line - 1, delimited.line_start(text, end)
     cells = delimited.cells(text, end, line + 1, delimiter, len(row), path.name)
 
     def where(position: int) -> str:

@@ -6,12 +6,12 @@ import warnings
 import zipfile
 from collections.abc import Sequence
 from itertools import islice
-from typing import NamedTuple
 
 import pandas as pd
 import pyarrow as pa
 
 from milp_interdict.io import delimited, headers
+from milp_interdict.io.delimited import Header
 from milp_interdict.io.frame import graph_of, graph_of_text
 from milp_interdict.io.limits import check_arcs
 from milp_interdict.io.options import Options
@@ -21,15 +21,6 @@ from milp_interdict.model.graph import Graph
 
 _TITLE_LINES = 50
 _EXCEL_DAY_ZERO = datetime.datetime(1899, 12, 31)
-
-
-class Header(NamedTuple):
-    """A text file's header: its line, where the rows begin, the delimiter (a space for any) and the names."""
-
-    line: int
-    offset: int
-    delimiter: str
-    names: list[str]
 
 
 def find_header(text: bytes, options: Options, *, guess: bool = False) -> Header | None:

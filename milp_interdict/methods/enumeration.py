@@ -6,7 +6,6 @@ from itertools import accumulate, islice
 import numpy as np
 
 from milp_interdict.methods.contest import Contest
-from milp_interdict.model.arrays import INF
 from milp_interdict.model.errors import NotServed
 
 MOST_STRATEGIES = 200_000
@@ -32,7 +31,7 @@ def run(contest: Contest) -> None:
             pick, picks = picks
             chosen.append(pick)
         contest.offer(np.concatenate([items[chosen], items[rest:]]))
-        if contest.length == INF or contest.solved:
+        if contest.solved:
             return
     contest.cap(contest.length)
 

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from milp_interdict.model.numbers import exact, not_negative
+from milp_interdict.model.result import Status
 from milp_interdict.paths.compiled import working_time
 
 
@@ -48,6 +49,12 @@ class Watch:
         """Raise `Stop` if the search must end."""
         if self.expired:
             raise Stop
+
+    def status(self, proven: bool) -> Status:
+        """Return how a search under this watch ended."""
+        if proven:
+            return Status.OPTIMAL
+        return Status.INTERRUPTED if self.interrupted.is_set() else Status.TIME_LIMIT
 
     def portion(self, fraction: float) -> "Watch":
         """Return a watch with this fraction of the remaining time, which can be dismissed by itself."""

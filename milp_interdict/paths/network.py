@@ -50,7 +50,8 @@ class Network(Traveller):
     def ahead(self) -> Ticks:
         """Each node's distance to SINK with nothing blocked."""
         if self._ahead is None:
-            self._ahead = self._distances_to_sink(self.length)
+            unknown = np.zeros(self.nodes, np.int64)
+            self._ahead = distances(self.into, self.length, *self._unblocked(), unknown, SINK, NONE, INF - 1)
         return self._ahead
 
     def behind(self, limit: int = INF - 1) -> Ticks:
@@ -174,7 +175,3 @@ class Network(Traveller):
         distance = distances(self.out, length, self.item, blocked, ahead, SOURCE, SINK, INF - 1)
         self._last_search = length, blocked.copy(), distance
         return distance
-
-    def _distances_to_sink(self, length: Ticks) -> Ticks:
-        unknown = np.zeros(self.nodes, np.int64)
-        return distances(self.into, length, *self._unblocked(), unknown, SINK, NONE, INF - 1)

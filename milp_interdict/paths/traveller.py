@@ -66,7 +66,7 @@ class Traveller(ABC):
     def light_routes(self, limit: int, weight: Ticks, share: Ticks, most: int) -> list[Route]:
         """Return up to `most` varied routes no longer than `limit` whose items weigh less than WHOLE.
 
-        This is a heuristic unless every weight is 0 or WHOLE.
+        This is a heuristic: only `route` can tell that there are none.
         """
 
     def packing(self, cost: Ticks, wanted: int) -> Iterator[tuple[Route, int]]:

@@ -77,7 +77,7 @@ def frontier_of(problem: Problem, method: str, watch: Watch, threads: int) -> pd
             )
     table = pd.DataFrame(rows)
     table.attrs = {
-        "status": game.status(all(closed)),
+        "status": watch.status(all(closed)),
         "method": game.method.name,
         "seconds": watch.elapsed,
         "objective": problem.objective.value,
@@ -201,7 +201,7 @@ def cheapest(
     bound: Exact = answer.exact_cost if proven else Fraction(least) * game.purse.scale.unit
     return Cheapest(
         **vars(answer),
-        status=game.status(proven),
+        status=watch.status(proven),
         exact_baseline=game.baseline,
         method=game.method.name,
         seconds=watch.elapsed,

@@ -15,7 +15,7 @@ from milp_interdict.model.arrays import Ids
 from milp_interdict.model.journey import Journey, WeightedJourney
 from milp_interdict.model.numbers import plain, whole
 from milp_interdict.model.problem import Problem
-from milp_interdict.model.result import Evaluation, Status
+from milp_interdict.model.result import Evaluation
 from milp_interdict.paths import traveller_of
 from milp_interdict.paths.traveller import Traveller
 from milp_interdict.solving.bundles import bundled
@@ -76,12 +76,6 @@ class Game:
                 (run or self.method.run)(contest)
             return contest.solved or not contest.watch.expired
         return False
-
-    def status(self, proven: bool) -> Status:
-        """Return how the search ended."""
-        if proven:
-            return Status.OPTIMAL
-        return Status.INTERRUPTED if self.watch.interrupted.is_set() else Status.TIME_LIMIT
 
     def outcome(self, chosen: Ids, least: int, most: int) -> Evaluation:
         """Recompute a strategy on the whole graph, and insist that its length is what the search claimed."""

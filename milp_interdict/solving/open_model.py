@@ -22,7 +22,7 @@ from milp_interdict.model.arrays import INF, Ids, ids_of
 from milp_interdict.model.errors import InputError
 from milp_interdict.model.graph import Graph
 from milp_interdict.model.problem import Problem, pose
-from milp_interdict.model.result import Result, Status
+from milp_interdict.model.result import Result
 from milp_interdict.paths import traveller_of
 from milp_interdict.paths.network import Network
 from milp_interdict.paths.search import SINK
@@ -42,27 +42,16 @@ class Model:
         The binary variable of each item that has a finite cost, by arc id or item name.
     """
 
-    def __init__(self, posed: Problem, *, every_item: bool = True) -> None:
-        methods.choose("milp", posed)
-        network = traveller_of(posed)
-        assert isinstance(network, Network)
-        contest = Contest(posed, network, posed.purse, Watch.started(_SECONDS_FOR_BOUNDS))
-        contest.offer(NOTHING)
-        with suppress(Stop):
-            greedy.run(contest)
-        self._posed, self._network, self._start = (
-            posed,
-            network,
-            contest.needed(contest.chosen, contest.length),
-        )
-        # Side constraints can only lower the optimum, so a bound without them is still a valid cap.
-        self._separated = contest.bound == INF
-        self._cap = network.longer_than_any_path() if self._separated else contest.bound
+    def __init__(self, posed: Problem) -> None:
+        self._posed = posed
+        self._network, heuristic = _bounded(posed)
+        self._start = heuristic.needed(heuristic.chosen, heuristic.length)
+        self._separated = heuristic.bound == INF
         affordable = posed.purse.cost < INF
-        self._formulation = formulate(network, posed.purse, self._cap, ids_of(affordable) if every_item else None)
+        self._formulation = formulate(self._network, posed.purse, _cap(self._network, heuristic), ids_of(affordable))
         self.problem: pulp.LpProblem = self._formulation.problem
         variables = dict(self._formulation.x)
-        for item in ids_of(~affordable & ~posed.items.price.infinite & every_item).tolist():
+        for item in ids_of(~affordable & ~posed.items.price.infinite).tolist():
             variables[item] = self.problem.add_variable(f"x_{item}", 0, 0, pulp.LpInteger)
         names = posed.items.names[list(variables)].tolist()
         self.x: Mapping[Any, pulp.LpVariable] = dict(zip(names, variables.values(), strict=True))
@@ -90,12 +79,11 @@ class Model:
             if outcome.bound < 0:
                 raise InputError("no strategy within the budget satisfies the side constraints")
             raise TimeoutError("the search stopped before it found a strategy that satisfies the side constraints")
-        length, bound = (INF if self._separated and x >= self._cap else x for x in outcome[1:])
+        length, bound = (INF if self._separated and x >= self._formulation.cap else x for x in outcome[1:])
         answer, _ = evaluation(posed, self._network, self._trimmed(outcome.chosen, length, data))
-        stopped = Status.INTERRUPTED if watch.interrupted.is_set() else Status.TIME_LIMIT
         return Result(
             **vars(answer),
-            status=Status.OPTIMAL if length >= bound else stopped,
+            status=watch.status(length >= bound),
             exact_baseline=evaluation(posed, self._network, NOTHING)[0].exact_value,
             method="milp",
             seconds=watch.elapsed,
@@ -110,19 +98,6 @@ class Model:
         loose = np.array([self._formulation.x[item].name not in tied for item in chosen.tolist()], bool)
         needed = self._network.needed(chosen[loose], self._posed.items.mask(chosen), length)
         return np.union1d(needed, chosen[~loose])
-
-    def _write_exact(self, path: str | os.PathLike[str]) -> None:
-        model, unit = (
-            formulate(self._network, self._posed.purse, self._cap, exact=True),
-            self._posed.scale.unit,
-        )
-        solver = Solver(model.problem)
-        solver.highs.changeColCost(solver.column[model.potential[SINK].name], float(model.step * unit))
-        solver.highs.changeObjectiveOffset(float(model.shortest * unit))
-        with replacing(path) as scratch:
-            scratch.touch()  # HiGHS does not say why it cannot write a file; Python does
-            if solver.highs.writeModel(str(scratch)) == highspy.HighsStatus.kError:
-                raise InputError(f"cannot write {path}")
 
 
 def build_model(
@@ -151,4 +126,29 @@ def export(problem: Problem, path: str | os.PathLike[str]) -> None:
     """Write the problem's model as an LP or MPS file whose optimum is the objective's value."""
     if Path(path).suffix not in (".lp", ".mps"):
         raise InputError(f"the file to export to must end in .lp or .mps, not {Path(path).name!r}")
-    Model(problem, every_item=False)._write_exact(path)
+    network, heuristic = _bounded(problem)
+    model = formulate(network, problem.purse, _cap(network, heuristic), exact=True)
+    solver, unit = Solver(model.problem), problem.scale.unit
+    solver.highs.changeColCost(solver.column[model.potential[SINK].name], float(model.step * unit))
+    solver.highs.changeObjectiveOffset(float(model.shortest * unit))
+    with replacing(path) as scratch:
+        scratch.touch()  # HiGHS does not say why it cannot write a file; Python does
+        if solver.highs.writeModel(str(scratch)) == highspy.HighsStatus.kError:
+            raise InputError(f"cannot write {path}")
+
+
+def _bounded(problem: Problem) -> tuple[Network, Contest]:
+    """Return the whole event graph, and the contest in which the heuristic found a strategy and a bound."""
+    methods.choose("milp", problem)
+    network = traveller_of(problem)
+    assert isinstance(network, Network)
+    contest = Contest(problem, network, problem.purse, Watch.started(_SECONDS_FOR_BOUNDS))
+    contest.offer(NOTHING)
+    with suppress(Stop):
+        greedy.run(contest)
+    return network, contest
+
+
+def _cap(network: Network, heuristic: Contest) -> int:
+    """Side constraints can only lower the optimum, so a bound without them is still a valid cap."""
+    return network.longer_than_any_path() if heuristic.bound == INF else heuristic.bound

@@ -80,7 +80,7 @@ def solve_posed(
         certificate = game.certificate(contest.packing) if contest.solved and contest.packing else None
     return Result(
         **vars(answer),
-        status=game.status(contest.solved),
+        status=watch.status(contest.solved),
         exact_baseline=game.baseline,
         method=game.method.name,
         seconds=watch.elapsed,

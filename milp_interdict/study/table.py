@@ -28,9 +28,7 @@ Row = Mapping[str, str]
 def load_rows(path: Path) -> list[dict[str, str]]:
     """Return a saved table's rows as text."""
     text = utf8(file_bytes(path), path.name, Options())
-    line, offset, content = next(delimited.first_lines(text, 1), (0, 0, ""))
-    delimiter = max(delimited.DELIMITERS, key=content.count)
-    names = delimited.split_line(content, delimiter)
+    line, offset, delimiter, names = delimited.first_header(text) or delimited.Header(0, 0, ",", [])
     if missing := [name for name in COLUMNS if name not in names]:
         raise InputError(f"{path} is not an experiment's table: it has no column {missing[0]!r}")
     cells = delimited.cells(text, offset, line + 1, delimiter, len(names), path.name)

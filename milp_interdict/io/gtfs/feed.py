@@ -61,13 +61,12 @@ class Feed:
     ) -> pd.DataFrame:
         """Return these columns of a file, indexed by line; optional columns that it lacks are blank."""
         text = utf8(self._bytes(name), name, self.options) if name in self._files else b""
-        line, offset, content = next(delimited.first_lines(text, 1), (0, 0, ""))
-        if not content:
+        if (header := delimited.first_header(text)) is None:
             if required:
                 raise InputError(f"the feed's {name} is {'empty' if name in self._files else 'missing'}")
             return pd.DataFrame(columns=[*needed, *optional], dtype="str")
-        delimiter = max(delimited.DELIMITERS, key=content.count)
-        headings = [heading.lower() for heading in delimited.split_line(content, delimiter)]
+        line, offset, delimiter, names = header
+        headings = [heading.lower() for heading in names]
         for heading in needed:
             if heading not in headings:
                 raise InputError(f"the feed's {name} has no column {heading!r}")
