@@ -13,6 +13,8 @@ from milp_interdict.verification.verdict import Refuted, require
 
 Certificate = Sequence[Mapping[str, Any]]
 
+_FLOW_METHODS = ("cut", "extension-parallel")  # their evidence is a certificate, which unlike a tree must fit in memory
+
 
 def proves(holder: Mapping[str, Any], bound: Bound) -> bool:
     """Return whether `holder` has evidence, and refute it unless all that it has proves the bound."""
@@ -30,7 +32,11 @@ def whereabouts(holder: Mapping[str, Any]) -> str | None:
     proof = holder.get("proof") or {}
     if "file" in proof:
         return f"the proof is in the file {proof['file']}, which verify checks if it is given"
-    return f"the proof was left out ({proof['left_out']}); certify --proof FILE writes it" if proof else None
+    if not proof:
+        return None
+    if holder["method"] in _FLOW_METHODS and proof["left_out"] != "none was asked for":
+        return "the proof was left out (its paths have too many arcs to keep, even in a file)"
+    return f"the proof was left out ({proof['left_out']}); certify --proof FILE writes it"
 
 
 def packed(certificate: Certificate, bound: Bound) -> list[tuple[int, Fraction]]:

@@ -77,6 +77,24 @@ def test_a_large_graph_has_a_certificate_at_small_and_large_budgets():
         assert mi.verify(graph, result).optimal
 
 
+def test_a_certificate_that_is_too_long_is_said_to_be_left_out(monkeypatch, tmp_path):
+    arcs = table("from to length cost", ("s", "a", 1, 9), *(("a", "t", length, 1) for length in (1, 2, 3, 4)))
+    graph, question, file = graph_of(arcs), ("s", "t", "static", 2), tmp_path / "proof.vipr"
+    assert "certify --proof FILE writes it" in mi.verify(graph, mi.solve(graph, *question, proof=False)).message
+
+    monkeypatch.setattr("milp_interdict.methods.extension_parallel.MOST_PATH_ARCS", 5)
+    result = mi.solve(graph, *question)
+    assert (result.method, result.status, result.value) == ("extension-parallel", "optimal", 4)
+    verdict = mi.verify(graph, result)
+    assert (verdict.ok, verdict.optimal) == (True, False)
+    assert "the proof was left out" in verdict.message
+    assert "certify" not in verdict.message
+    with pytest.warns(mi.InputWarning, match="was not written: the proof was left out"):
+        mi.certify(graph, result, proof=file)
+    assert not file.exists()
+    assert mi.verify(graph, mi.frontier(graph, *question))
+
+
 def test_every_series_node_of_the_tree_has_a_leaf_for_a_child():
     graph = mi.from_pandas(extension_parallel(300, seed=2))
     tree = decompose(graph, "s", "t").tree

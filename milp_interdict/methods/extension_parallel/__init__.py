@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from milp_interdict.methods.contest import Contest
+from milp_interdict.methods.contest import Contest, Packing
 from milp_interdict.methods.extension_parallel.decomposition import Nesting, decompose
 from milp_interdict.model.arrays import INF, Array, Ids, Ticks, ids_of
 from milp_interdict.model.problem import Objective, Problem
@@ -59,11 +59,11 @@ def run(contest: Contest) -> None:
         contest.cap(level, _packing(contest, nesting, lengths, flow[nesting.leaves]))
 
 
-def _packing(contest: Contest, nesting: Nesting, lengths: Ticks, flow: Ticks) -> list[tuple[Route, int]] | None:
-    """Return the paths that carry flow, unless they are too long to write out: in all they can be quadratic in m."""
+def _packing(contest: Contest, nesting: Nesting, lengths: Ticks, flow: Ticks) -> Packing:
+    """Return the paths that carry flow, or none if they are too long to keep: in all they can be quadratic in m."""
     used, legs = np.flatnonzero(flow), contest.traveller.legs
     if _summed(nesting, np.ones(len(nesting.order), np.int64))[nesting.leaves[used]].sum() > MOST_PATH_ARCS:
-        return None
+        return []
     leg = np.zeros(len(nesting.order), np.int32)
     leg[legs.arc] = np.arange(len(legs))
     paths = zip(nesting.leaves[used].tolist(), lengths[used].tolist(), flow[used].tolist(), strict=True)
