@@ -16,7 +16,7 @@ from milp_interdict.model.arrays import INF, Ids
 from milp_interdict.model.assemble import rounding_note
 from milp_interdict.model.demand import DemandProblem
 from milp_interdict.model.exact.numbers import plain, spelled
-from milp_interdict.model.json_values import jsonable, lossless
+from milp_interdict.model.json_values import jsonable
 from milp_interdict.model.wording import counted
 
 _PAIRS_SHOWN = 5
@@ -120,7 +120,6 @@ class Disruption(Answer):
         return None if self.ranked is None else plain(self.exact_ranked_value)
 
     def _document(self) -> dict[str, Any]:
-        scale = self.problem.shared.purse.scale
         plainly = (
             "value",
             "bound",
@@ -138,7 +137,7 @@ class Disruption(Answer):
             "exact_value": spelled(self.exact_value),
             "exact_bound": spelled(self.exact_bound),
             "seconds": round(self.seconds, 6),
-            "cost_resolution": lossless(scale.unit) if scale.rounded else None,
+            "cost_resolution": document.resolution(self.problem.shared.purse.scale),
             "removed": document.records(self.removed),
             "losses": self.outcome.records(),
         }

@@ -1,12 +1,13 @@
 """The parts of a saved result, as values that strict JSON can hold."""
 
 import json
+from collections.abc import Container, Mapping
 from typing import Any
 
 import pandas as pd
 
 from milp_interdict.answers.fingerprint import fingerprint
-from milp_interdict.model.exact.numbers import spelled
+from milp_interdict.model.exact.numbers import Scale, spelled
 from milp_interdict.model.json_values import jsonable, lossless
 from milp_interdict.model.problem import Problem
 
@@ -20,10 +21,26 @@ def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
     """Return arcs as objects. Each has its arc id under ``id``, so a user's column of that name is ``id_``."""
     names = ["id"]
     for name in map(str, frame.columns):
-        while name in names:
-            name += "_"
-        names.append(name)
+        names.append(_unused(name, names))
     return [dict(zip(names, map(jsonable, row), strict=True)) for row in frame.itertuples(name=None)]
+
+
+def with_columns(frame: pd.DataFrame, added: Mapping[str, Any]) -> pd.DataFrame:
+    """Return arcs with more columns, whose names give way to the user's own."""
+    for name, values in added.items():
+        frame = frame.assign(**{_unused(name, frame): values})
+    return frame
+
+
+def _unused(name: str, taken: Container[str]) -> str:
+    while name in taken:
+        name += "_"
+    return name
+
+
+def resolution(scale: Scale) -> Any:
+    """Return the tick to which numbers were rounded, or None if they are exact."""
+    return lossless(scale.unit) if scale.rounded else None
 
 
 def of_frontier(steps: pd.DataFrame) -> dict[str, Any]:
@@ -60,6 +77,6 @@ def heading(problem: Problem, kind: str) -> dict[str, Any]:
             "sha256": fingerprint(problem),
             "options": dict(graph.read_options),
             "notes": list(graph.notes),
-            "time_resolution": lossless(graph.scale.unit) if graph.scale.rounded else None,
+            "time_resolution": resolution(graph.scale),
         },
     }

@@ -162,7 +162,7 @@ class Fortification(Answer):
 
     def _document(self) -> dict[str, Any]:
         protection, steps = self.protection, None
-        scale, heading = protection.purse.scale, document.heading(self.problem, "fortify")
+        heading = document.heading(self.problem, "fortify")
         heading["problem"] |= {
             "budget": lossless(self.problem.budget),
             "protect": lossless(protection.amount),
@@ -179,7 +179,7 @@ class Fortification(Answer):
             "unprotected": jsonable(self.unprotected),
             "baseline": jsonable(self.baseline),
             "seconds": round(self.seconds, 6),
-            "cost_resolution": lossless(scale.unit) if scale.rounded else None,
+            "cost_resolution": document.resolution(protection.purse.scale),
             **saved[-1],
             "unprotected_attack": self.unopposed._document(),
             "steps": steps,

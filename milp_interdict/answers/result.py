@@ -85,17 +85,12 @@ class Evaluation(Answer):
     @cached_property
     def path(self) -> pd.DataFrame:
         graph = self.problem.graph
-        path = graph.table.take(self.journey.arcs)
         added: dict[str, Any] = {}
         if graph.has_intervals:
             added["departure"] = [plain(enters) for enters, _ in self.journey.times(self.problem)]
         if graph.delay is not None:
             added["delayed"] = self.journey.delayed
-        for name, values in added.items():
-            while name in path:
-                name += "_"
-            path[name] = values
-        return path
+        return document.with_columns(graph.table.take(self.journey.arcs), added)
 
     @property
     def itinerary(self) -> pd.DataFrame | None:
@@ -197,13 +192,12 @@ class _Searched(Evaluation):
         ]
 
     def _search_fields(self) -> dict[str, Any]:
-        scale = self.problem.purse.scale
         return {
             "status": self.status.value,
             "baseline": jsonable(self.baseline),
             "method": self.method,
             "seconds": round(self.seconds, 6),
-            "cost_resolution": lossless(scale.unit) if scale.rounded else None,
+            "cost_resolution": document.resolution(self.problem.purse.scale),
         }
 
 

@@ -53,17 +53,13 @@ def timed_arcs(question: Retiming, moves: Moves, arcs: Ids, *, in_words: bool = 
     """Return rows of the user's table with a `shift` and a `new_start`, as numbers or as a person would write them."""
     graph, unit = question.unmoved.graph, question.scale.unit
     assert graph.start is not None
-    frame, offsets = graph.table.take(arcs), question.offsets_by_arc(moves)[arcs]
+    offsets = question.offsets_by_arc(moves)[arcs]
     shifts, starts = ([tick * unit for tick in ticks.tolist()] for ticks in (offsets, graph.start[arcs] + offsets))
     added = {
         "shift": [(show_shift(shift, graph.clock) if shift else "") if in_words else plain(shift) for shift in shifts],
         "new_start": [graph.clock.show_instant(start) if in_words else plain(start) for start in starts],
     }
-    for name, values in added.items():
-        while name in frame:
-            name += "_"
-        frame[name] = values
-    return frame
+    return document.with_columns(graph.table.take(arcs), added)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
