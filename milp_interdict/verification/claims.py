@@ -1,7 +1,7 @@
 """Each claim of a saved result, recomputed."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
@@ -12,14 +12,15 @@ import numpy as np
 from milp_interdict.answers import document, itinerary
 from milp_interdict.answers.fingerprint import fingerprint
 from milp_interdict.answers.journey import Journey
-from milp_interdict.answers.result import Evaluation, Status
+from milp_interdict.answers.result import Evaluation
 from milp_interdict.model.arrays import INF, ids_of
 from milp_interdict.model.exact.numbers import Exact, exact, plain, spelled
 from milp_interdict.model.graph import Graph
-from milp_interdict.model.json_values import from_json, jsonable, lossless
+from milp_interdict.model.json_values import from_json, jsonable
 from milp_interdict.model.options import Options, ProblemKeywords
 from milp_interdict.model.problem import Problem, pose
 from milp_interdict.verification import evidence
+from milp_interdict.verification.audit import Audit
 from milp_interdict.verification.listings import compare_records
 from milp_interdict.verification.program import Bound
 from milp_interdict.verification.verdict import Verdict, require
@@ -59,14 +60,12 @@ def on_same_input(problem: Problem, saved: Mapping[str, Any]) -> Problem:
     return problem
 
 
-class Claims:
+class Claims(Audit):
     """A result of `evaluate`, `solve` or `cheapest`, beside its problem."""
 
     def __init__(self, problem: Problem, saved: Mapping[str, Any]) -> None:
-        self.saved, self.problem = saved, problem
-        self.rules = Rules(problem)
-        self.unchecked: list[str] = []
-        self.remarks: list[str] = []
+        super().__init__(saved)
+        self.problem, self.rules = problem, Rules(problem)
         self.proof_file: Path | None = None
 
     def bound(self) -> Bound:
@@ -94,7 +93,7 @@ class Claims:
         if kind != "evaluate":
             self._search()
             optimal, message = self._cheapest(badness) if kind == "cheapest" else self._bound(badness)
-        return Verdict(True, optimal, "; ".join([message, *self.remarks]), tuple(self.unchecked))
+        return self.passed(optimal, message)
 
     def _numbers(self) -> None:
         """Check what the result says of its input's size and of rounding, and mention any rounding."""
@@ -104,10 +103,9 @@ class Claims:
         if saved["kind"] != "evaluate":
             scales["costs"] = self.problem.purse.scale, saved, "cost_resolution"
         for what, (scale, holder, field) in scales.items():
-            true = lossless(scale.unit) if scale.rounded else None
+            true = document.resolution(scale)
             require(holder.get(field, true) == true, f"the {field} is {true}, not {holder.get(field)}")
-            if scale.rounded:
-                self.remarks.append(f"this holds for {what} rounded to multiples of {spelled(scale.unit)}")
+            self.mention_rounding(what, scale)
 
     def _strategy(self) -> float:
         """Check the items, their cost, the value and the path. Return the badness."""
@@ -144,9 +142,7 @@ class Claims:
         absent += compare_records("path", self.saved["path"], document.records(true.path))
         if self.problem.graph.transit is not None:
             self._itineraries(true)
-        if columns := list(dict.fromkeys(absent)):
-            self.unchecked += [f"column {column}" for column in columns]
-            self.remarks.append(f"not checked, as this table has no such columns: {', '.join(columns)}")
+        self.mention_absent(absent)
 
     def _itineraries(self, true: Evaluation) -> None:
         """Check what a result for a feed tells of its journeys; release 1 told nothing."""
@@ -167,16 +163,9 @@ class Claims:
     def _baseline(self) -> float:
         return self.rules.best(set(), self._guess("baseline" if "baseline" in self.saved else "value"))
 
-    def _search(self) -> None:
-        self._run()
+    def _search(self, methods: Collection[str] = document.METHOD_NAMES) -> None:
+        self.run(methods)
         self._same("baseline", self._value(self._baseline))
-
-    def _run(self) -> None:
-        saved = self.saved
-        require(saved["status"] in list(Status), f"there is no status {saved['status']!r}")
-        require(saved["method"] in document.METHOD_NAMES, f"there is no method {saved['method']!r}")
-        require(0 <= exact(saved["seconds"], "seconds") < math.inf, f"no search takes {saved['seconds']} seconds")
-        self.unchecked += ["method", "seconds"]
 
     def _is_proven(self) -> bool:
         """Check all the evidence that there is for the bound, and return whether there is any."""

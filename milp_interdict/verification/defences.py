@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from milp_interdict.answers import document
 from milp_interdict.answers.itinerary import in_words
-from milp_interdict.answers.result import Status
 from milp_interdict.model.exact.numbers import exact, spelled
-from milp_interdict.model.json_values import from_json, lossless
+from milp_interdict.model.json_values import from_json
 from milp_interdict.model.problem import Problem
 from milp_interdict.model.protection import protection_of
 from milp_interdict.verification.claims import Claims, asked
@@ -29,21 +29,19 @@ class DefenceClaims(Claims):
 
     def verdict(self) -> Verdict:
         saved, purse = self.saved, self.protection.purse
-        require(saved["status"] in list(Status), f"there is no status {saved['status']!r}")
-        require(0 <= exact(saved["seconds"], "seconds") < math.inf, f"no search takes {saved['seconds']} seconds")
-        resolution = lossless(purse.scale.unit) if purse.scale.rounded else None
+        self.run()
+        resolution = document.resolution(purse.scale)
         require(saved["cost_resolution"] == resolution, f"the cost_resolution is {resolution}")
         claimed, unopposed = saved["status"] == "optimal", saved["unprotected_attack"]
         verdict = self.attack(unopposed, self.problem, "unprotected_attack", optimal=claimed)
         self._same("unprotected", exact(unopposed["exact_bound"], "unprotected"))
         require(saved["baseline"] == unopposed["baseline"], "the baseline is not the attacks'")
-        self.unchecked += ["seconds", *["unprotected"] * ("bound" in verdict.unchecked)]
+        self.unchecked += ["unprotected"] * ("bound" in verdict.unchecked)
         attack = _Defence(self, saved).check(purse.budget, optimal=claimed)
         self.unchecked += [f"attack: {field}" for field in attack.unchecked]
         if saved["steps"] is not None:
             self._steps(claimed)
-        if purse.scale.rounded:
-            self.remarks.append(f"this holds for protection costs rounded to multiples of {spelled(purse.scale.unit)}")
+        self.mention_rounding("protection costs", purse.scale)
 
         if "bound" in attack.unchecked:
             self.unchecked += ["status"] * claimed + ["value"]
@@ -53,7 +51,7 @@ class DefenceClaims(Claims):
             message = f"optimal, {checked}" if claimed else f"{checked}; optimality is not claimed"
             self.remarks += [remark for remark in attack.message.split("; ") if "rounded" in remark]
         optimal = claimed and not {"value", "steps"} & set(self.unchecked)
-        return Verdict(True, optimal, "; ".join([message, *self.remarks]), tuple(self.unchecked))
+        return self.passed(optimal, message)
 
     def attack(self, saved: Mapping[str, Any], problem: Problem, field: str, *, optimal: bool) -> Verdict:
         """Check that a result of `solve` answers this problem, with no side constraint to excuse the interdictor."""

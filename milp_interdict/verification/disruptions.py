@@ -13,7 +13,6 @@ import pandas as pd
 
 from milp_interdict.answers.disruption import Disruption
 from milp_interdict.answers.losses import Losses
-from milp_interdict.answers.result import Status
 from milp_interdict.model.arrays import INF, Ids, ids_of
 from milp_interdict.model.demand import DemandProblem, DemandTable, pose_demand
 from milp_interdict.model.exact.column import Column
@@ -21,6 +20,7 @@ from milp_interdict.model.exact.numbers import exact, spelled
 from milp_interdict.model.graph import Graph
 from milp_interdict.model.json_values import from_json
 from milp_interdict.model.wording import counted
+from milp_interdict.verification.audit import Audit
 from milp_interdict.verification.claims import on_same_input, options_of
 from milp_interdict.verification.crowd import Crowd
 from milp_interdict.verification.listings import compare_records
@@ -37,7 +37,7 @@ _RECOMPUTED = (
 def verdict_on_disruption(graph: Graph, saved: Mapping[str, Any]) -> Verdict:
     """Recompute every loss, and check optimality where that is within reach without the search."""
     problem = _posed(graph, saved)
-    shared, crowd = problem.shared, Crowd(problem)
+    shared, crowd, audit = problem.shared, Crowd(problem), Audit(saved)
     before = crowd.badness(set())
 
     def losses(chosen: Ids) -> Losses:
@@ -51,12 +51,9 @@ def verdict_on_disruption(graph: Graph, saved: Mapping[str, Any]) -> Verdict:
 
     chosen, ranked = bought("items"), None if saved["ranked_items"] is None else bought("ranked_items")
     outcome, bound = losses(chosen), exact(saved["exact_bound"], "exact_bound")
-    require(saved["status"] in list(Status), f"there is no status {saved['status']!r}")
     require(outcome.total <= bound < math.inf, f"the bound {spelled(bound)} is below the loss {spelled(outcome.total)}")
     theirs = Fraction(0) if ranked is None else (outcome if np.array_equal(ranked, chosen) else losses(ranked)).total
-    true = json.loads(
-        Disruption(outcome, chosen, Status(saved["status"]), Fraction(bound), ranked, theirs, 0).to_json()
-    )
+    true = json.loads(Disruption(outcome, chosen, audit.status(), Fraction(bound), ranked, theirs, 0).to_json())
     compare_records("losses", saved["losses"], true["losses"])
     for field in _RECOMPUTED:
         require(saved[field] == true[field], f"the {field} is {true[field]}, not {saved[field]}")
@@ -71,7 +68,8 @@ def verdict_on_disruption(graph: Graph, saved: Mapping[str, Any]) -> Verdict:
         reason = f"{counted(len(strategies), 'full set')} of items tried"
         require(most <= bound, f"a strategy within the budget causes a loss of {spelled(most)}, above the bound")
     require(theirs <= bound, "the ranked_items cause a loss above the bound")
-    unchecked = ["seconds", *["ranked_items"] * (ranked is not None), *(f"column {column}" for column in absent)]
+    audit.unchecked += ["seconds", *["ranked_items"] * (ranked is not None)]
+    audit.mention_absent(absent)
     message = f"losses recomputed for the {counted(len(problem.demand), 'row')} of demand in the result; "
     if most == outcome.total:
         message += f"optimality checked ({reason})"
@@ -80,10 +78,10 @@ def verdict_on_disruption(graph: Graph, saved: Mapping[str, Any]) -> Verdict:
     else:
         claim = "optimality" if saved["status"] == "optimal" else "the bound"
         message += f"{claim} was not checked: it rests on the search, which uses no solver"
-        unchecked += ["status", "bound"]
-    for what, scale in (("lengths" if graph.is_static else "times", graph.scale), ("costs", shared.purse.scale)):
-        message += f"; this holds for {what} rounded to multiples of {spelled(scale.unit)}" * scale.rounded
-    return Verdict(True, most == outcome.total, message, tuple(unchecked))
+        audit.unchecked += ["status", "bound"]
+    audit.mention_rounding("lengths" if graph.is_static else "times", graph.scale)
+    audit.mention_rounding("costs", shared.purse.scale)
+    return audit.passed(most == outcome.total, message)
 
 
 def _posed(graph: Graph, saved: Mapping[str, Any]) -> DemandProblem:

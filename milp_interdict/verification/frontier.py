@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from itertools import accumulate, pairwise
 from typing import Any
 
+from milp_interdict.answers.document import METHOD_NAMES
 from milp_interdict.model.exact.numbers import exact, plain, spelled
 from milp_interdict.model.json_values import jsonable
 from milp_interdict.verification import evidence
@@ -20,7 +21,7 @@ class FrontierClaims(Claims):
         """Check everything that can be checked, and name the rest."""
         saved, steps = self.saved, self.saved["steps"]
         self._numbers()
-        self._run()
+        self.run(METHOD_NAMES)
         costs, values = zip(*map(self._step, steps, range(1, len(steps) + 1)), strict=True)
         rises = all(a < b for column in (costs, values) for a, b in pairwise(column))
         require(rises and costs[0] == 0, "the steps do not start at budget 0 and rise")
@@ -47,7 +48,7 @@ class FrontierClaims(Claims):
                 f"feasible; the bounds of {len(steps) - checked} of {len(steps)} steps have no proof (try certify)"
             )
         optimal = claimed and checked == len(steps)
-        return Verdict(True, optimal, "; ".join([message, *self.remarks]), tuple(self.unchecked))
+        return self.passed(optimal, message)
 
     def _step(self, step: Mapping[str, Any], number: int) -> tuple[int, float]:
         """Check a step's strategy, and return its cost in ticks and its badness."""

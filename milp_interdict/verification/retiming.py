@@ -9,7 +9,7 @@ import numpy as np
 
 from milp_interdict.answers import document, itinerary
 from milp_interdict.answers.journey import Journey
-from milp_interdict.answers.result import Evaluation, Status
+from milp_interdict.answers.result import Evaluation
 from milp_interdict.answers.retimed import METHOD_NAMES, timed_arcs
 from milp_interdict.model.exact.numbers import exact, spelled
 from milp_interdict.model.json_values import from_json, jsonable
@@ -40,15 +40,9 @@ class RetimingClaims(Claims):
 
     def verdict(self) -> Verdict:
         """Check everything that can be checked, and name the rest."""
-        saved = self.saved
         self._numbers()
-        require(saved["status"] in list(Status), f"there is no status {saved['status']!r}")
-        require(saved["method"] in METHOD_NAMES, f"there is no method {saved['method']!r}")
-        require(0 <= exact(saved["seconds"], "seconds") < math.inf, f"no search takes {saved['seconds']} seconds")
-        self.unchecked += ["method", "seconds"]
-        self._same("baseline", self._value(self._baseline))
-        optimal, message = self._optimality(self._outcome(self._moves()))
-        return Verdict(True, optimal, "; ".join([message, *self.remarks]), tuple(self.unchecked))
+        self._search(METHOD_NAMES)
+        return self.passed(*self._optimality(self._outcome(self._moves())))
 
     def _moves(self) -> Moves:
         """Check that the moves are a strategy within the budget, and return them."""
@@ -81,9 +75,7 @@ class RetimingClaims(Claims):
         chosen, absent = np.array([version // question.width for version in moves], np.int32), []
         for field, arcs in (("moved", problem.items.arcs(chosen)), ("path", np.array(path, np.int32))):
             absent += compare_records(field, saved[field], document.records(timed_arcs(question, moves, arcs)))
-        if columns := list(dict.fromkeys(absent)):
-            self.unchecked += [f"column {column}" for column in columns]
-            self.remarks.append(f"not checked, as this table has no such columns: {', '.join(columns)}")
+        self.mention_absent(absent)
         if problem.graph.transit is not None:
             journey = Journey(np.array(path, np.int32), np.zeros(len(path), bool))
             compare_records("itinerary", self.itinerary, itinerary.rows(retimed, journey.arcs))
