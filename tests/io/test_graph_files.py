@@ -1,6 +1,7 @@
 """GraphML, GML and node-link JSON."""
 
 import json
+from fractions import Fraction
 
 import networkx as nx
 import pytest
@@ -40,6 +41,23 @@ def test_numbers_as_text_shared_ids_and_defaults():
 def test_some_edges_may_be_undirected():
     edges = '<edge source="s" target="t"/><edge source="t" target="u" directed="false"/>'
     assert arcs(read(graphml(edges), warns="1 row of 2 undirected")) == [("s", "t", 1), ("t", "u", 1), ("u", "t", 1)]
+
+
+def gml(*lengths, opening="graph ["):
+    edges = " ".join(f"edge [ source 0 target 1 length {length} ]" for length in lengths)
+    return f'{opening}\n directed 1 node [ id 0 label "1e5 #" ] node [ id 1 label "t" ] {edges} ]'
+
+
+def test_gml_exponents_need_no_decimal_point():
+    lengths = ["1e-05", "2E+3", "4e2", "1.25e1"]
+    assert arcs(read(gml(*lengths))) == [("1e5 #", "t", Fraction(length)) for length in lengths]
+
+
+@pytest.mark.parametrize(
+    "opening", ["graph\n[", "Graph [", "graph [\nmultigraph 0", "graph [ multigraph 1", "# multigraph 1\ngraph ["]
+)
+def test_gml_may_have_parallel_edges_whatever_it_announces(opening):
+    assert [arc[2] for arc in arcs(read(gml(2, 3, opening=opening)))] == [2, 3]
 
 
 def test_json_that_does_not_say_whether_it_is_directed():

@@ -30,6 +30,9 @@ _STARTS = {
     "json": re.compile(rb'(?:\s*+//[^\n]*+)*+\s*(?:\[\s*)?\{\s*(?:"[^"\n]*"\s*:|\})'),
 }
 _DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["']((?:iso|windows|cp|latin|shift|euc|gb|big|koi)[\w-]*)""", re.I)
+_GML_TEXT = r'"[^"]*"|#.*'  # strings and comments, which are matched only to be passed over
+_GML_MANTISSA = re.compile(_GML_TEXT + r"|(?<![\w.])(\d+)(?=[eE][+-]?\d)")
+_GML_OPENING = re.compile(_GML_TEXT + r"|\bgraph(\s*\[)", re.IGNORECASE)
 _NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
 
 
@@ -81,10 +84,10 @@ def read_gml(content: Content, options: Options) -> Graph:
     """Read GML. The nodes are called by their labels if each has its own, and otherwise by their ids."""
     import networkx as nx
 
-    text = content.data.decode()
-    text = re.sub(r"(?m)^\s*multigraph\s+\d\s*$", "", text)
-    if not re.search(r"\bmultigraph\s+1", text):  # or else parallel edges are refused
-        text = re.sub(r"(?m)^\s*graph\s*\[", "graph [ multigraph 1 ", text, count=1)
+    # NetworkX would read 1e-05 as 1 beside an attribute e, and refuse parallel edges that are not announced.
+    text = _GML_MANTISSA.sub(lambda found: found[0] + "." * bool(found[1]), content.data.decode())
+    if opening := next((found for found in _GML_OPENING.finditer(text) if found[1]), None):
+        text = f"{text[: opening.start()]}graph{opening[1]} multigraph 1 {text[opening.end() :]}"
     with _parsing(content.name, "GML"):
         network = nx.parse_gml(text, label="id")
     return _graph(network, _labels(network), network.is_directed(), content.name, options)
