@@ -43,6 +43,20 @@ def test_some_edges_may_be_undirected():
     assert arcs(read(graphml(edges), warns="1 row of 2 undirected")) == [("s", "t", 1), ("t", "u", 1), ("u", "t", 1)]
 
 
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        (graphml('<edge source="s" target="t" directed="True"/>'), 1),
+        (graphml('<edge source="s" target="t" directed="False"/>'), 2),
+        (graphml('<edge source="s" target="t"/>').replace("directed", "Directed"), 1),
+        ('{"directed": "true", "links": [{"source": "s", "target": "t"}]}', 1),
+        ('{"directed": "false", "links": [{"source": "s", "target": "t"}]}', 2),
+    ],
+)
+def test_directions_in_other_spellings(text, count):
+    assert len(read(text)) == count
+
+
 def gml(*lengths, opening="graph ["):
     edges = " ".join(f"edge [ source 0 target 1 length {length} ]" for length in lengths)
     return f'{opening}\n directed 1 node [ id 0 label "1e5 #" ] node [ id 1 label "t" ] {edges} ]'

@@ -62,8 +62,8 @@ def read_graphml(content: Content, options: Options) -> Graph:
         if {edge.get("id") for edge in edges} == set(map(str, range(len(edges)))):
             edges.sort(key=lambda edge: int(edge.attrib["id"]))
         # NetworkX would merge edges that share an id, and refuse a graph in which only some are directed.
-        default = str(graphs[0].get("edgedefault") == "directed").lower()
-        directed = [edge.attrib.pop("directed", default) in ("true", "1") for edge in edges]
+        default = graphs[0].get("edgedefault", "")
+        directed = [_says_directed(edge.attrib.pop("directed", default)) for edge in edges]
         for key, edge in enumerate(edges):
             edge.set("id", str(key))
         graphs[0].set("edgedefault", "directed")
@@ -111,7 +111,7 @@ def read_node_link(content: Content, options: Options) -> Graph:
         remark = f"{content.name} does not say whether it is directed, and was taken to be undirected"
         options.note(f"{remark}; give --directed or --undirected", warn=True)
         options = replace(options, undirected=True)
-    return _graph(network, {}, bool(data.get("directed")), content.name, options)
+    return _graph(network, {}, _says_directed(data.get("directed")), content.name, options)
 
 
 @contextmanager
@@ -132,6 +132,10 @@ def _parsing(name: str, format: str) -> Iterator[None]:
     ) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(f"{name} is not readable as {format}: {cause}; correct it, or save its edges as CSV") from None
+
+
+def _says_directed(flag: object) -> bool:
+    return flag.strip().lower() in ("directed", "true", "yes", "1") if isinstance(flag, str) else bool(flag)
 
 
 def _labels(network: "nx.Graph[Any]") -> dict[Any, Any]:
