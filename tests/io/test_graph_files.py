@@ -32,9 +32,10 @@ def graphml(edges, default=""):
     return f'<graphml>{key}<graph edgedefault="directed"><node id="s"/><node id="t"/>{edges}</graph></graphml>'
 
 
-def test_numbers_as_text_shared_ids_and_defaults():
+@pytest.mark.parametrize("scope", ['for="edge"', 'for="all"', ""])
+def test_numbers_as_text_shared_ids_and_defaults(scope):
     edges = '<edge id="0" source="s" target="t"><data key="d">0.1</data></edge><edge id="0" source="s" target="t"/>'
-    graph = read(graphml(edges, "<default>7</default>"))
+    graph = read(graphml(edges, "<default>7</default>").replace('for="edge"', scope))
     assert [arc[2] * 10 for arc in arcs(graph)] == [1, 70]
 
 

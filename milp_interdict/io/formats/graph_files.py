@@ -58,6 +58,9 @@ def read_graphml(content: Content, options: Options) -> Graph:
             element.tag = f"{{{_NAMESPACE}}}{element.tag.rpartition('}')[2]}"
         if not (graphs := root.findall("{*}graph")):
             raise ValueError("it has no graph")
+        for declared in root.findall("{*}key"):
+            if declared.get("for", "all") == "all":  # NetworkX would drop its default
+                declared.set("for", "edge")
         edges = graphs[0].findall(".//{*}edge")
         if {edge.get("id") for edge in edges} == set(map(str, range(len(edges)))):
             edges.sort(key=lambda edge: int(edge.attrib["id"]))
