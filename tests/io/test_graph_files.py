@@ -75,6 +75,18 @@ def test_gml_may_have_parallel_edges_whatever_it_announces(opening):
     assert [arc[2] for arc in arcs(read(gml(2, 3, opening=opening)))] == [2, 3]
 
 
+def node_link(nodes, *ends):
+    return json.dumps({"directed": True, "nodes": nodes, "links": [{"source": u, "target": v} for u, v in ends]})
+
+
+@pytest.mark.parametrize(("listed", "on_edges"), [("K\xf6ln", "Ko\u0308ln"), ("Ko\u0308ln", "K\xf6ln"), (2, 2.0)])
+def test_a_node_is_one_however_the_list_and_the_edges_spell_it(listed, on_edges):
+    graph = read(node_link([{"id": listed, "x": 3, "y": 4}], ("s", on_edges), (on_edges, "t")))
+    assert len(graph.nodes) == 3
+    assert graph.coordinates[graph.locate(listed, "node")].tolist() == [[3, 4]]
+    assert mi.evaluate(graph, "s", "t", "static").value == 2
+
+
 def test_json_that_does_not_say_whether_it_is_directed():
     text = '{"links": [{"source": "s", "target": "t"}]}'
     assert (len(read(text, warns="--directed")), len(read(text, undirected=False))) == (2, 1)

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
+from unicodedata import normalize
 from xml.etree import ElementTree
 
 import pandas as pd
@@ -148,10 +149,11 @@ def _labels(network: "nx.Graph[Any]") -> dict[Any, Any]:
 
 def _graph(network: "nx.Graph[Any]", labels: Mapping[Any, Any], directed: bool, name: str, options: Options) -> Graph:
     """Return the graph of a parsed file. Its attributes are read as a table's cells are, whatever their types."""
+    names = {node: str(labels.get(node, node)) for node in network}
     rows = [
         {"from": "", "to": ""}
         | {str(key): "" if value is None else str(value).strip() for key, value in data.items()}
-        | {"from": str(labels.get(tail, tail)), "to": str(labels.get(head, head))}
+        | {"from": names[tail], "to": names[head]}
         for tail, head, data in edges_of(network)
     ]
     cells = pd.DataFrame(rows, range(1, len(rows) + 1), dtype="str").fillna("")
@@ -159,5 +161,8 @@ def _graph(network: "nx.Graph[Any]", labels: Mapping[Any, Any], directed: bool, 
         options = replace(options, undirected=True)
         options.note("each edge was taken to be undirected, as the format says; --directed overrides that")
     graph = graph_of_text(TextTable(cells, name, "edge"), options, is_network=True)
-    graph = with_nodes(graph, (str(labels.get(node, node)) for node, degree in network.degree if not degree))
-    return with_node_attributes(graph, ((str(labels.get(node, node)), data) for node, data in network.nodes(data=True)))
+    # The list of nodes may have a name in another Unicode form than the edges do.
+    on_arcs = {normalize("NFC", node): node for node in graph.nodes}
+    names = {node: on_arcs.get(normalize("NFC", text), text) for node, text in names.items()}
+    graph = with_nodes(graph, (names[node] for node, degree in network.degree if not degree))
+    return with_node_attributes(graph, ((names[node], data) for node, data in network.nodes(data=True)))
