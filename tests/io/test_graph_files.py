@@ -87,6 +87,13 @@ def test_a_node_is_one_however_the_list_and_the_edges_spell_it(listed, on_edges)
     assert mi.evaluate(graph, "s", "t", "static").value == 2
 
 
+@pytest.mark.parametrize("field", ["id", "name"])
+def test_edges_that_give_nodes_by_position_get_a_warning(field):
+    graph = read(node_link([{field: "s"}, {field: "t"}], (0, 1)), warns="'s' is called 0")
+    assert arcs(graph) == [("0", "1", 1)]
+    assert arcs(read(node_link([{"id": 1}, {"id": 0}], (0, 1)))) == [("0", "1", 1)]
+
+
 def test_json_that_does_not_say_whether_it_is_directed():
     text = '{"links": [{"source": "s", "target": "t"}]}'
     assert (len(read(text, warns="--directed")), len(read(text, undirected=False))) == (2, 1)

@@ -111,6 +111,11 @@ def read_node_link(content: Content, options: Options) -> Graph:
         listed = [edge | {"key": key} for key, edge in enumerate(edges)]
         whole = {"directed": True, "multigraph": True, "nodes": data.get("nodes", []), "edges": listed}
         network = nx.node_link_graph(whole, edges="edges")
+    ids = [node.get("id", node.get("name")) for node in data.get("nodes", [])]
+    ends = {str(edge[end]) for edge in edges for end in ("source", "target")}
+    if ids and ids[0] is not None and ends <= set(map(str, range(len(ids)))) - set(map(str, ids)):
+        remark = f"the edges of {content.name} give their nodes by position, so {ids[0]!r} is called 0, and so on"
+        options.note(f"{remark}; to use the names, write them as source and target", warn=True)
     if "directed" not in data and options.undirected is None:
         remark = f"{content.name} does not say whether it is directed, and was taken to be undirected"
         options.note(f"{remark}; give --directed or --undirected", warn=True)
