@@ -109,6 +109,13 @@ def test_an_unknown_place_is_named_with_its_line(write):
         mi.rank(mi.read("example"), write("od.csv", "from,to\nMarket,Museum\n\nMarket,Musuem\n"), "sd")
 
 
+def test_a_guessed_code_page_is_mentioned_though_its_places_are_unknown(tmp_path):
+    (file := tmp_path / "od.csv").write_bytes("from,to\n北京,上海\n".encode("gbk"))
+    graph = graph_of(table("from to length", ("北京", "上海", 1)))
+    with pytest.warns(mi.InputWarning, match="--encoding"), pytest.raises(mi.InputError, match="line 2: origin"):
+        mi.rank(graph, file, "static", cap=1)
+
+
 def test_a_stop_leaves_a_valid_bound():
     stopped = worst(time_limit=0)
     assert (stopped.status, stopped.ranked_value) == ("time_limit", None)
