@@ -19,6 +19,14 @@ class Path(NamedTuple):
     items: set[int]
 
 
+class Waypoint(NamedTuple):
+    """Being at a node by some time, having travelled for no longer than `length`."""
+
+    node: int
+    time: int
+    length: int
+
+
 class Moves(NamedTuple):
     """Arcs as the traveller meets them: delayed if interdicted, and clipped to the time window."""
 

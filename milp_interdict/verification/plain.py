@@ -10,7 +10,7 @@ import numpy as np
 from milp_interdict.model.arrays import INF, Array
 from milp_interdict.model.items import NONE
 from milp_interdict.model.problem import Problem
-from milp_interdict.verification.moves import Moves, Path, badness_of, rows, view
+from milp_interdict.verification.moves import Moves, Path, Waypoint, badness_of, rows, view
 
 
 class Plain:
@@ -24,11 +24,18 @@ class Plain:
         if problem.wait_limit is not None:
             self.patience = np.where(problem.is_source | problem.is_target, INF, problem.wait_limit)
 
-    def path(self, ids: Sequence[int], delayed: Collection[int]) -> Path | None:
-        """Return what these arcs, one or more, are worth, or None if they are no path from source to target."""
+    def path(
+        self, ids: Sequence[int], delayed: Collection[int], since: Waypoint | None = None, until: Waypoint | None = None
+    ) -> Path | None:
+        """Return what these arcs are worth, or None if they are no path between the waypoints or terminals."""
+        if not len(ids):
+            if since and until and since.node == until.node and since.time <= until.time:
+                return Path(since.length, set())
+            return None
         graph, arcs = self.graph, np.asarray(ids)
+        origins, ends = {since.node} if since else self.sources, {until.node} if until else self.targets
         tail, head, takes = graph.tail.take(arcs), graph.head.take(arcs), graph.duration.take(arcs)
-        if tail.item(0) not in self.sources or head.item(-1) not in self.targets:
+        if tail.item(0) not in origins or head.item(-1) not in ends:
             return None
         between = tail[1:]
         if (between != head[:-1]).any() or (graph.no_through is not None and graph.no_through[between].any()):
@@ -43,6 +50,7 @@ class Plain:
             opens, (first, last) = graph.start.take(arcs), self.problem.window
             arrival = opens + takes
             leaves, arrives, wait = opens.item(0), arrival.item(-1), opens[1:] - arrival[:-1]
+            first, last = max(first, since.time) if since else first, min(last, until.time) if until else last
             if leaves < first or arrives > last or (wait < 0).any():
                 return None
             if self.patience is not None and (wait > self.patience[between]).any():
@@ -50,7 +58,8 @@ class Plain:
         items = set().union(*(column.take(exposed).tolist() for column in self.owners))
         items.discard(NONE)
         # Summed in Python, since a walk that circles could overflow 64 bits.
-        return Path(badness_of(self.objective, leaves, arrives, sum(takes.tolist())), items)
+        travelled = sum(takes.tolist(), since.length if since else 0)
+        return Path(badness_of(self.objective, leaves, arrives, travelled), items)
 
     def best(self, moves: Moves, worst: Sequence[float]) -> float:
         """Return the badness of the best path over these moves. One may be missed that exceeds a node's `worst`."""

@@ -12,7 +12,7 @@ from milp_interdict.model.items import NONE
 from milp_interdict.model.problem import Problem
 from milp_interdict.verification.proof import LARGEST_ENTRY, Row, below
 from milp_interdict.verification.verdict import Refuted, require
-from milp_interdict.verification.walks import Path, Rules
+from milp_interdict.verification.walks import Path, Rules, Waypoint
 
 _FULL = 2520  # the right side of a rounded row
 _UNAFFORDABLE, _NO_COLUMN, _NO_STAND_IN = -1, -2, -3
@@ -25,23 +25,29 @@ class Bound(NamedTuple):
     budget: int
     badness: float
 
-    def path(self, arcs: object, delayed: object) -> Path:
+    def path(self, arcs: object, delayed: object, since: Waypoint | None = None, until: Waypoint | None = None) -> Path:
         """Return a named path if it is within the bound. To stay at home, with no arcs, is infinitely bad."""
         count = len(self.rules.problem.graph)
         ids, slow = below(count, arcs, "an arc"), set(below(count, delayed, "an arc").tolist() if delayed else ())
-        if self.badness == math.inf and not len(ids):
+        if self.badness == math.inf and not (len(ids) or until):
             return Path(INF, set())
-        if (found := self.rules.path(ids.tolist(), slow)) is None:
-            raise Refuted("is not a path from source to target")
-        require(found.badness <= self.badness, "is worse for the traveller than the value")
+        if (found := self.rules.path(ids.tolist(), slow, since, until)) is None:
+            raise Refuted(f"is not a path {'between its ends' if since or until else 'from source to target'}")
+        allowed = "its waypoint allows" if until else "the value"
+        require(found.badness <= self.most(until), f"is worse for the traveller than {allowed}")
         return found
+
+    def most(self, until: Waypoint | None) -> float:
+        """Return the badness within which a path has to reach a waypoint, or else the target."""
+        return until.length if until else self.badness
 
 
 class PathProgram:
     """Has a column for some items. Any other that is on a path must be unaffordable or have a stand-in.
 
     A stand-in is a column that costs no more than the item and satisfies every row that the item is in, so a
-    strategy may buy it instead.
+    strategy may buy it instead. A waypoint is a further item, which is free, and is bought just if the strategy
+    lets the traveller reach it.
     """
 
     def __init__(self, bound: Bound, proof: Mapping[str, Any]) -> None:
@@ -53,6 +59,7 @@ class PathProgram:
         try:
             self.items = below(len(cost), proof["columns"], "an item")
             replaced, stand_ins = (below(len(cost), proof[part], "an item") for part in ("replaced", "stand_ins"))
+            self._waypoints = dict(enumerate(_waypoints(bound.rules, proof.get("waypoints", [])), len(cost)))
         except Refuted as error:
             raise Refuted(f"the proof {error}") from None
         self.cost = cost[self.items]
@@ -63,13 +70,18 @@ class PathProgram:
         require(can_stand_in.all(), "a stand-in of the proof is no column, or costs more than the item it replaces")
         self._stand_in = np.full(len(cost), _NO_STAND_IN)
         self._stand_in[replaced] = self._column[stand_ins]
+        self._column = np.append(self._column, len(self.items) + np.arange(len(self._waypoints)))
+        self.items = np.append(self.items, len(cost) + np.arange(len(self._waypoints)))
+        self.cost = np.pad(self.cost, (0, len(self._waypoints)))
 
     def row(self, *name: Any) -> Row:
         """Return the row of a path: one of its items is needed or, with a divisor, enough of their delays."""
-        arcs, delayed, divisor = name
-        path = self.bound.path(arcs, delayed)
+        arcs, delayed, divisor, *ends = name
+        since, until = (None if end is None else self._waypoints[end] for end in ends or (None, None))
+        path = self.bound.path(arcs, delayed, since, until)
         if divisor:
-            items, values, least = *self._rounded(arcs, delayed, self.bound.badness + 1 - path.badness, divisor), _FULL
+            short = self.bound.most(until) + 1 - path.badness
+            items, values, least = *self._rounded(arcs, delayed, short, divisor), _FULL
         else:
             items = np.fromiter(path.items, np.int64, len(path.items))
             items = items if self._first is None else np.unique(self._first[items])
@@ -78,7 +90,16 @@ class PathProgram:
         if len(others := items[columns == _NO_COLUMN]):
             stood_in = set(self._stand_in[others].tolist()) <= set(columns[values >= least].tolist())
             require(stood_in, "has an affordable item with neither a column nor a stand-in on the path")
-        return Row(columns[columns >= 0], values[columns >= 0], least)
+        row = Row(columns[columns >= 0], values[columns >= 0], least)
+        return self._given(row, *ends) if ends else row
+
+    def _given(self, row: Row, since: int | None, until: int | None) -> Row:
+        """Make a row hold only if the first waypoint is reached and the second is not."""
+        require(since != until, "does not lead from one place to another")
+        signs = {end: sign for end, sign in ((since, -1), (until, 1)) if end is not None}
+        columns = np.append(row.columns, self._column[list(signs)])
+        values = np.append(row.values, [sign * row.least for sign in signs.values()])
+        return Row(columns, values, row.least * (since is None))
 
     def _rounded(self, path: list[int], delayed: list[int], short: float, divisor: int) -> tuple[Array, Ticks]:
         """Round Σ min(delay, short)·x >= short by the divisor, and scale it up to the right side _FULL."""
@@ -87,7 +108,7 @@ class PathProgram:
             raise Refuted("adds up delays, which only a static graph with delays allows")
         is_whole = type(short) is type(divisor) is int
         require(is_whole and short <= LARGEST_ENTRY and 0 < divisor <= LARGEST_ENTRY, "has no proper divisor")
-        arcs = np.array(path)[~np.isin(path, delayed)] if delayed else np.array(path)
+        arcs = np.array(path, np.int64)[~np.isin(path, delayed)] if delayed else np.array(path, np.int64)
         owner = np.concatenate([column[arcs] for column in owners if column is not None])
         delay = np.resize(np.minimum(graph.delay[arcs], int(short)), len(owner)) * (owner != NONE)
         items, place = np.unique(owner if self._first is None else self._first[owner], return_inverse=True)
@@ -96,6 +117,13 @@ class PathProgram:
         times, left = np.divmod(np.minimum(total[total > 0], int(short)), divisor)
         needed = rest * -(-int(short) // divisor)
         return items[total > 0], -(-_FULL * (rest * times + np.minimum(left, rest)) // needed)
+
+
+def _waypoints(rules: Rules, named: Any) -> list[Waypoint]:
+    are_pairs = isinstance(named, list) and all(isinstance(pair, list) and len(pair) == 2 for pair in named)
+    require(are_pairs, "has waypoints that are not pairs of an arc and a length")
+    arcs = below(len(rules.problem.graph), [arc for arc, _ in named], "an arc").tolist()
+    return list(map(rules.waypoint, arcs, below(INF, [length for _, length in named], "a length").tolist()))
 
 
 def _copies(problem: Problem) -> tuple[Array, Ticks]:

@@ -131,9 +131,10 @@ class Checker:
             self.fix(node, 1, [], [])
 
     def _add(self, row: Row) -> None:
-        require(max(abs(row.least), row.values.max(initial=0)) < LARGEST_ENTRY, "makes a row with too large numbers")
+        sizes = np.abs(row.values)
+        require(max(abs(row.least), sizes.max(initial=0)) < LARGEST_ENTRY, "makes a row with too large numbers")
         self.rows.append(row)
-        self._heft.append(1 + abs(row.least) + int(row.values.sum()))
+        self._heft.append(1 + abs(row.least) + int(sizes.sum()))
 
     def _node(self, node: int) -> Node:
         require(node in self.open, "is about a node that is not open")

@@ -14,10 +14,11 @@ from milp_interdict.model.arrays import INF, Mask, Ticks
 from milp_interdict.model.problem import Problem
 from milp_interdict.verification.changing import free_steps
 from milp_interdict.verification.general import General
-from milp_interdict.verification.moves import Moves, Path, moves_of
+from milp_interdict.verification.moves import Moves, Path, Waypoint, moves_of
 from milp_interdict.verification.plain import Plain, distances
+from milp_interdict.verification.verdict import require
 
-__all__ = ["Path", "Rules"]
+__all__ = ["Path", "Rules", "Waypoint"]
 
 # Lower bounds cost two searches over the pairs of nodes that arcs join. They pay with this many arcs to a pair,
 _ARCS_PER_LINK = 8
@@ -31,12 +32,23 @@ class Rules:
         self.problem, graph = problem, problem.graph
         self._plain = Plain(problem) if graph.transit is None and graph.last_start is None else None
 
-    def path(self, arcs: Sequence[int], delayed: Collection[int] = ()) -> Path | None:
+    def path(self, arcs: Sequence[int], delayed: Collection[int] = (), *between: Waypoint | None) -> Path | None:
         """Return what these arcs are at their best timing, or None if they are no path from source to target.
 
-        The `delayed` arcs are taken with their delay, so buying their items does no more harm.
+        The `delayed` arcs are taken with their delay, so buying their items does no more harm. Two
+        waypoints, where they are not None, stand in for the source and the target.
         """
-        return (self._plain or self._general).path(arcs, delayed) if len(arcs) else None
+        if self._plain is not None:
+            return self._plain.path(arcs, delayed, *between)
+        return self._general.path(arcs, delayed) if len(arcs) else None
+
+    def waypoint(self, arc: int, length: int) -> Waypoint:
+        """Return the waypoint of being in time for an arc, if any way there joins up with any way on."""
+        problem, graph = self.problem, self.problem.graph
+        adds_up = problem.objective.value in ("st", "static") and self._plain is not None and problem.wait_limit is None
+        require(adds_up, "has waypoints, which this problem does not allow")
+        require(graph.no_through is None or not graph.no_through[graph.tail[arc]], "has a waypoint that no path passes")
+        return Waypoint(graph.tail.item(arc), 0 if graph.start is None else graph.start.item(arc), length)
 
     def best(self, bought: Set[int], guess: float = math.inf) -> float:
         """Return the badness of the best path once these items are bought. A right `guess` only saves time."""
