@@ -59,7 +59,7 @@ def test_a_lying_lp_solver_cannot_prove_a_false_optimum(monkeypatch):
     rng, honest = np.random.default_rng(0), relaxation.ascend
 
     def liar(*given):
-        work, y = honest(*given), given[4]
+        work, y = honest(*given), given[1]
         y[:] = np.abs(y * rng.uniform(0, 3) + rng.normal(size=len(y)))
         return work
 

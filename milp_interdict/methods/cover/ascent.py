@@ -10,22 +10,62 @@ and x ends in the middle of the optimal face, where far fewer routes are missing
 
 import numpy as np
 
-from milp_interdict.model.arrays import Floats, Ids, Ticks
+from milp_interdict.methods.cover.rows import Rows
+from milp_interdict.model.arrays import Array, Floats, Ids, Ticks
 from milp_interdict.paths.compiled import kernel, wide
 
 _ASLEEP = 10  # sweeps for which a clearly slack row is not looked at
 _UNUSED = 0.5  # how much a column at 0 is expected to move with its row; less is bolder, and may not settle
+_ZERO, _ONE = np.float32(0), np.float32(1)
+
+
+def ascend(rows: Rows, y: Floats, x: Floats, z: Floats, step: Floats, sweeps: int, seed: int) -> int:
+    """Improve `x` and `y`, the duals of rows scaled to the right side 1; `z` is x before clipping.
+
+    Single precision is enough for so few sweeps. Returns the work.
+    """
+    start, column = np.zeros(len(y) + 1, np.uint64), np.empty(len(rows.column), np.uint32)
+    (value, push), (lack, reach) = np.empty((2, len(column)), np.float32), np.empty((2, len(y)), np.float32)
+    packed = start, column, value, push, lack, reach
+    if (stuck := _pack(*rows, x, step, np.where(z > -0.02, 1, _UNUSED), *packed)) >= 0:
+        y[:] = np.arange(len(y)) == stuck
+        return 0
+    point = x.astype(np.float32)
+    work = _sweep(*packed, y, point, z.astype(np.float32), np.empty(len(y), np.uint32), sweeps, seed)
+    x[:] = point
+    return 3 * len(column) + 3 * work // 2
 
 
 @kernel
-def ascend(
-    start: Ticks, column: Ids, value: Ids, least: Ticks, y: Floats, x: Floats, z: Floats, step: Floats,
-    awake: Ids, sweeps: int, seed: int,
+def _pack(
+    first: Ticks, columns: Ids, values: Ids, least: Ticks, x: Floats, step: Floats, mobility: Floats,
+    start: Array, column: Array, value: Array, push: Array, lack: Array, reach: Array,
 ) -> int:  # fmt: skip
-    """Improve `x` and `y`, the duals of rows scaled to the right side 1; `z` is x before clipping.
+    """Scale the rows, without their fixed columns. Return one that cannot hold, as none of it can move, or -1.
 
-    Returns the entries visited, or the complement of a row that cannot hold, as none of its columns can move.
+    A row's `reach` is how far its dual goes for each unit that it lacks, and `push` is what that does to z.
     """
+    used = 0
+    for row in range(len(least)):
+        left, curvature, scale = float(least[row]), 0.0, 1 / least[row]
+        for entry in range(np.uint64(first[row]), np.uint64(first[row + 1])):  # unsigned, so never wrapped
+            j, a = np.uint32(columns[entry]), values[entry] * scale
+            column[used], value[used], push[used] = j, a, a * step[j]
+            left -= 0.0 if step[j] else values[entry] * x[j]
+            curvature += a * a * step[j] * mobility[j]
+            used += 1 if step[j] else 0
+        if not curvature and left > 0:
+            return row
+        start[row + 1], lack[row] = used, left * scale if curvature else -1.0
+        reach[row] = 1 / curvature if curvature else 1e30
+    return -1
+
+
+@kernel
+def _sweep(
+    start: Array, column: Array, value: Array, push: Array, lack: Array, reach: Array, y: Floats, x: Array, z: Array,
+    awake: Array, sweeps: int, seed: int,
+) -> int:  # fmt: skip
     work = count = 0
     for sweep in range(sweeps):
         if sweep % _ASLEEP == 0:
@@ -37,30 +77,20 @@ def ascend(
             seed = (seed * 48271 + 11) & 0x7FFFFFFF
             other = position + (seed * (count - position) >> 31)
             row, awake[other] = awake[other], awake[position]
-            activity = curvature = 0.0
-            first, end = np.uint64(start[row]), np.uint64(start[row + 1])  # unsigned, so never wrapped
+            short, first, end = lack[row], start[row], start[row + 1]
             for entry in range(first, end):
-                j, a = np.uint32(column[entry]), float(value[entry])
-                clipped = z[j] if z[j] > 0.0 else 0.0
-                activity += a * (clipped if clipped < 1.0 else 1.0)
-                curvature += a * a * step[j] * (1.0 if z[j] > -0.02 else _UNUSED)
-            work += start[row + 1] - start[row] + 10
-            if not curvature and activity < least[row]:
-                return ~wide(row)
-            change = (least[row] - activity) * least[row] / curvature if curvature else -y[row]
-            change = change if change > -y[row] else -y[row]
+                short -= value[entry] * min(max(z[column[entry]], _ZERO), _ONE)
+            work += wide(end - first) + 10
+            change = max(np.float64(short * reach[row]), -y[row])
             if change:
                 y[row] += change
-                change /= least[row]
                 for entry in range(first, end):
-                    j = np.uint32(column[entry])
-                    z[j] += change * value[entry] * step[j]
-            if y[row] or activity < 1.05 * least[row]:
-                awake[kept], kept = row, kept + 1
+                    z[column[entry]] += np.float32(change) * push[entry]
+            awake[kept] = row
+            kept += 1 if y[row] or short > -0.05 else 0
         count = kept
         for i in range(len(x)):
-            clipped = z[i] if z[i] > 0.0 else 0.0
-            clipped = clipped if clipped < 1.0 else 1.0
+            clipped = min(max(z[i], _ZERO), _ONE)
             z[i] += clipped - x[i]
             x[i] = clipped
-    return work + sweeps * len(x) // 8
+    return work + sweeps * len(x) // 16

@@ -18,7 +18,7 @@ _WEIGHT_BITS = 16  # of the largest weight in a proof; more make proofs longer, 
 _CREEP = 0.1  # see `Corridor.uncovered`
 _STEP = 0.7  # of x for a load of twice the cost; longer steps move x sooner and the bound later
 _IDLE_ROUNDS, _IDLE_PIVOTING = 10, 2  # after which a row without weight goes
-_SWEEPS = 20  # between two searches for routes
+_SWEEPS = 30  # between two searches for routes
 _PATIENCE = 15  # rounds without progress that count as convergence
 _CALL_WORK = 150_000
 
@@ -148,11 +148,8 @@ class Relaxation:
     def _ascend(self) -> None:
         rows, self._solves = self.rows, self._solves + 1
         load = rows.load(self.y / rows.least, len(self.x)) if self._load is None else self._load
-        z, awake = self.x + self._step * (load - self._cost), np.empty(len(self.y), np.int32)
-        work = ascend(*rows, self.y, self.x, z, self._step, awake, _SWEEPS, self._solves)
-        if work < 0:
-            self.y = 1.0 * (np.arange(len(self.y)) == ~work)
-        self.work += 3 * max(work, 0)
+        z = self.x + self._step * (load - self._cost)
+        self.work += ascend(rows, self.y, self.x, z, self._step, _SWEEPS, self._solves)
 
     def _pivot(self) -> bool:
         most, basis = 1.001 * self.corridor.contest.budget + 0.01, (self._column_status, self._row_status)
