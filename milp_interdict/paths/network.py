@@ -137,7 +137,7 @@ class Network(Traveller):
         return stand_in
 
     def light_routes(self, weight: Floats, share: Floats, wanted: Sequence[Wanted], most: int) -> Found:
-        return self._pricer.routes(weight, share, wanted, most)
+        return self.pricer.routes(weight, share, wanted, most)
 
     def packing(self, cost: Ticks, wanted: int) -> Iterator[tuple[Route, int]]:
         room, blocked = cost.copy(), cost == 0
@@ -161,7 +161,7 @@ class Network(Traveller):
         return chosen[blocked[chosen]]
 
     @cached_property
-    def _pricer(self) -> Pricer:
+    def pricer(self) -> Pricer:
         items = self.item[self.item != NONE]
         return Pricer(self, self._limit, rides=np.bincount(items).max(initial=0) > 1)
 

@@ -6,8 +6,9 @@ table is a guide only, and the paths themselves are measured exactly.
 """
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from milp_interdict.model.arrays import INF, Array, Floats, Ids, Mask, Ticks, id
 from milp_interdict.model.items import NONE
 from milp_interdict.paths.compiled import kernel, wide
 from milp_interdict.paths.search import SINK, SOURCE, star
-from milp_interdict.paths.traveller import Found, Route, Wanted
+from milp_interdict.paths.traveller import Assumed, Found, Route, Wanted, Waypoint
 
 if TYPE_CHECKING:
     from milp_interdict.paths.network import Network
@@ -52,21 +53,44 @@ class Pricer:
         number = np.empty(len(order), np.int32)
         number[order] = np.arange(len(order))
         arcs, ahead, behind = arcs._replace(tail=number[arcs.tail], head=number[arcs.head]), ahead[order], behind[order]
-        self.limit, self._shortest = limit, int(ahead[SOURCE])
+        self.limit, self._shortest, self._number, self._ahead = limit, int(ahead[SOURCE]), number, ahead
+        self._shortcuts: dict[int, Waypoint] = {}  # by slot
         self._first, order, self._head = star(len(ahead), arcs.tail, arcs.head)
         tail, self._item, self._leg = arcs.tail[order], arcs.item[order], arcs.leg[order]
         self._length = arcs.length[order]
         self._into = star(len(ahead), self._head, tail)
         # What an arc adds to the shortest way on. If only the first arc can add any, all paths are short enough.
         self._extra: Ticks = self._length + ahead[self._head] - ahead[tail]
-        if limit >= INF - 1 or not self._extra[self._first[SINK] :].any():
-            self._extra = np.zeros_like(self._extra)
-        spare = max(limit - self._shortest, 0) if self._extra.any() else 0
+        counted = self._extra * (limit < INF - 1 and self._extra[self._first[SINK] :].any())
+        spare = max(limit - self._shortest, 0) if counted.any() else 0
         levels = max(min(_MOST_CELLS // (len(tail) + 1), _LEVELS), _FEW_CELLS // (len(tail) + 100), _FEWEST_LEVELS)
-        self._grain = max(int(np.gcd.reduce(self._extra)), spare // levels + 1)
-        self._shift = ((self._extra + self._grain // 2) // self._grain).astype(np.int32)
+        self._grain = max(int(np.gcd.reduce(counted)), spare // levels + 1)
+        self._shift = ((counted + self._grain // 2) // self._grain).astype(np.int32)
         room = np.clip(limit - ahead - behind, 0, spare) // self._grain + 1
         self._cell = np.concatenate([[0], np.cumsum(room)])
+
+    def given(self, assumed: Assumed) -> Self:
+        """Return a copy with a shortcut from SOURCE to each waypoint that is reached, and from each other to SINK."""
+        node, reached = self._number[[waypoint.node for waypoint in assumed]], np.array(list(assumed.values()))
+        tail, head = np.where(reached, SOURCE, node), np.where(reached, node, SINK)
+        length = np.array([point.length if assumed[point] else self.limit - point.length for point in assumed])
+        extra, order = length + self._ahead[head] - self._ahead[tail], tail.argsort(kind="stable")
+        slots, old = self._first[tail[order]] + np.arange(len(order)), np.ones(len(self._head) + len(order), bool)
+        old[slots] = False
+
+        def widened(column: Array, new: Array) -> Array:
+            both = np.empty(len(old), column.dtype)
+            both[old], both[slots] = column, new[order]
+            return both
+
+        other, none, waypoints = copy(self), np.full(len(order), NONE), list(assumed)
+        other._first = self._first + tail[order].searchsorted(np.arange(len(self._first))).astype(np.int32)
+        other._head, other._length = widened(self._head, head), widened(self._length, length)
+        other._item, other._leg = widened(self._item, none), widened(self._leg, none)
+        other._extra = widened(self._extra, extra)
+        other._shift = widened(self._shift, ((extra + self._grain // 2) // self._grain).clip(0, _FEW_CELLS))
+        other._shortcuts = {slot: waypoints[at] for slot, at in zip(slots.tolist(), order.tolist(), strict=True)}
+        return other
 
     def routes(self, weight: Floats, share: Floats, wanted: Sequence[Wanted], most: int) -> Found:
         """Return up to `most` routes, each as short and light as one of those wanted."""
@@ -98,7 +122,8 @@ class Pricer:
         legs, lengths = self._leg[slots], np.add.reduceat(self._length[slots], ends[:-1]).tolist()
         borders = pairwise([0, *np.cumsum(legs >= 0)[ends[1:] - 1].tolist()])
         legs = legs[legs >= 0]
-        return (Route(length, legs[a:b][:: self._step]) for length, (a, b) in zip(lengths, borders, strict=True))
+        since, until = (map(self._shortcuts.get, slots[at].tolist()) for at in (ends[:-1], ends[1:] - 1))
+        return map(Route, lengths, [legs[a:b][:: self._step] for a, b in borders], since, until)
 
 
 def _with_rides(network: "Network", arcs: _Arcs, ahead: Ticks, behind: Ticks) -> tuple[_Arcs, Ticks, Ticks]:
@@ -177,7 +202,7 @@ def _fill(
                     if table[beyond - 1] < table[beyond]:
                         table[beyond] = table[beyond - 1]
             if changed:
-                settled = False
+                settled, stale[SOURCE] = False, node != SOURCE  # `entering` does not list its shortcuts
                 for slot in range(entering[node], entering[node + 1]):
                     stale[tails[slot]] = True
         if settled:

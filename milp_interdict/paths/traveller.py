@@ -1,7 +1,7 @@
 """What the interdictor may ask of the traveller, whatever the objective or the kind of arc."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -10,11 +10,28 @@ from milp_interdict.model.arrays import INF, Floats, Ids, Mask, Ticks
 from milp_interdict.paths.legs import Legs
 
 
+class Waypoint(NamedTuple):
+    """A network's node, the first leg to leave it, and a length within which the traveller may get there."""
+
+    node: int
+    leg: int
+    length: int
+
+
+#: For some waypoints, whether the traveller is taken to reach them.
+Assumed = Mapping[Waypoint, bool]
+
+
 class Route(NamedTuple):
-    """A path as legs in travelling order; no path is no legs and length INF."""
+    """A path as legs in travelling order; no path is no legs and length INF.
+
+    It may be a part of one, `since` or `until` a waypoint. Its length then counts what is left for the other parts.
+    """
 
     length: int
     legs: Ids
+    since: Waypoint | None = None
+    until: Waypoint | None = None
 
 
 class Wanted(NamedTuple):

@@ -11,7 +11,8 @@ from milp_interdict.methods.cover.rows import Rows
 from milp_interdict.methods.recording import Recording
 from milp_interdict.model.arrays import INF, Floats, Ids, Mask, Ticks
 from milp_interdict.model.items import NONE
-from milp_interdict.paths.traveller import Found, Route, Traveller, Wanted
+from milp_interdict.paths.network import Network
+from milp_interdict.paths.traveller import Assumed, Found, Route, Traveller, Wanted
 
 _TOLERANCE = 1e-3  # a route that is this close to covered is not worth a row
 
@@ -69,6 +70,11 @@ class Corridor:
         """Whether each search for routes tries another rounding of the delays, so that one says little."""
         return self.delays is not None and not self.delays.equal
 
+    @property
+    def network(self) -> Network | None:
+        """The network in which routes are sought, whose items are columns, unless the arcs have intervals."""
+        return self._priced if isinstance(self._priced, Network) else None
+
     @cached_property
     def with_every_item(self) -> "Corridor":
         """The same corridor with columns for dominated items too, as a part of it may not dominate them."""
@@ -99,7 +105,9 @@ class Corridor:
         columns = self._label[self._traveller.legs.items_on(legs)]
         return knapsack.rows_of(columns, delay, ends, shortfall, divisor, x, self.full)
 
-    def uncovered(self, x: Floats, most: int, creep: float, allowed: Mask | None = None) -> tuple[Found, int]:
+    def uncovered(
+        self, x: Floats, most: int, creep: float, allowed: Mask | None = None, assumed: Assumed | None = None
+    ) -> tuple[Found, int]:
         """Return some routes whose rows `x` violates, and the divisor that shows it; less `creep` misses fewer.
 
         Without `allowed` columns, `x` is taken to be whole.
@@ -112,7 +120,8 @@ class Corridor:
             weight *= worth
         wanted = [Wanted(length, heaviest * (1 - _TOLERANCE)) for length, heaviest in wanted]
         weight, share = np.append(weight, [2 * MOST_COUNTS, 0]), np.append(share, [0, 0])
-        return self._priced.light_routes(weight, share, wanted, most), divisor
+        find = self.network.pricer.given(assumed).routes if assumed and self.network else self._priced.light_routes
+        return find(weight, share, wanted, most), divisor
 
     def unblocked(self, bought: Mask, most: int) -> Found:
         """Return routes that these columns leave open; none only if there are none."""

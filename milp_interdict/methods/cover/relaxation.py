@@ -12,7 +12,7 @@ from milp_interdict.methods.cover.rows import Rows
 from milp_interdict.methods.cover.simplex import BASIC, pivot
 from milp_interdict.methods.recording import Reason
 from milp_interdict.model.arrays import Floats, Mask, Ticks, ids_of
-from milp_interdict.paths.traveller import Route
+from milp_interdict.paths.traveller import Assumed, Route, Waypoint
 
 _WEIGHT_BITS = 16  # of the largest weight in a proof; more make proofs longer, fewer lose close calls
 _CREEP = 0.1  # see `Corridor.uncovered`
@@ -32,6 +32,8 @@ class Relaxation:
         The budget minus a lower bound on any such cover's cost; proven once `settle` has been called.
     has_cuts
         Whether the tree adds cuts to it.
+    assumed
+        Which waypoints are reached; the rows of routes since or until one rest on that.
     spent
         What `x` spends on undecided columns.
     """
@@ -43,6 +45,7 @@ class Relaxation:
         self.slack, self.spent, self._scale = float(corridor.contest.budget), 0.0, 1.0
         self.work = self._solves = 0
         self.has_cuts = False
+        self.assumed: Assumed = {}
         self._column_status, self._row_status = np.zeros(corridor.columns, np.int8), np.zeros(0, np.int8)
         self.restrict(np.zeros(corridor.columns, bool), np.ones(corridor.columns, bool))
         self.add_routes(corridor.known_routes())
@@ -52,6 +55,16 @@ class Relaxation:
         other = copy(self)
         other.y, other.work = self.y.copy(), 0
         other.restrict(bought, allowed)
+        return other
+
+    def answering(self, question: int | Waypoint, answer: bool) -> Self:
+        """Return a copy in which a column is bought, or a waypoint is reached, or else not."""
+        if not isinstance(question, Waypoint):
+            only = np.arange(len(self.x)) == question
+            return self.branch(self.bought | (only & answer), self.undecided & ~only)
+        other = self.branch(self.bought, self.undecided)
+        other.assumed = {**self.assumed, question: answer}
+        other.price()
         return other
 
     def restrict(self, bought: Mask, allowed: Mask) -> None:
@@ -75,7 +88,7 @@ class Relaxation:
     def price(self) -> None:
         """Add routes that the solution leaves open. If it is nearly whole and leaves none, offer it."""
         corridor = self.corridor
-        (routes, work), divisor = corridor.uncovered(self.x, self.batch, _CREEP, self.undecided)
+        (routes, work), divisor = corridor.uncovered(self.x, self.batch, _CREEP, self.undecided, self.assumed)
         if not routes and (np.abs(self.x - 0.5) > 0.2).all():
             route, divisor, work = corridor.route(self.x > 0.5), 0, work + 30 * corridor.size
             if route.length <= corridor.limit:

@@ -48,10 +48,11 @@ class Rows(NamedTuple):
             self.least[rows],
         )
 
-    def activity(self, x: Array) -> Floats:
-        """Return each row's left-hand side at `x`."""
-        activity = np.empty(len(self.least))
-        _multiply(self.start, self.column, self.value, x.astype(float, copy=False), activity)
+    def activity(self, x: Array, rows: Ids | None = None) -> Floats:
+        """Return the left-hand side at `x` of these rows, or of all."""
+        rows = np.arange(len(self.least), dtype=np.int32) if rows is None else rows
+        activity = np.empty(len(rows))
+        _multiply(self.start, self.column, self.value, rows, x.astype(float, copy=False), activity)
         return activity
 
     def load(self, y: Array, columns: int) -> Floats:
@@ -62,17 +63,17 @@ class Rows(NamedTuple):
 
 
 @kernel
-def _multiply(start: Ticks, column: Ids, value: Ids, x: Floats, activity: Floats) -> None:
-    for row in range(len(activity)):
-        total = 0.0
+def _multiply(start: Ticks, column: Ids, value: Ids, rows: Ids, x: Floats, activity: Floats) -> None:
+    for position in range(len(rows)):
+        row, total = rows[position], 0.0
         for entry in range(np.uint64(start[row]), np.uint64(start[row + 1])):  # unsigned, so never wrapped
             total += value[entry] * x[np.uint32(column[entry])]
-        activity[row] = total
+        activity[position] = total
 
 
 @kernel
 def _add_up(start: Ticks, column: Ids, value: Ids, y: Floats, load: Floats) -> None:
     for row in range(len(y)):
         if y[row]:
-            for entry in range(start[row], start[row + 1]):
-                load[column[entry]] += y[row] * value[entry]
+            for entry in range(np.uint64(start[row]), np.uint64(start[row + 1])):
+                load[np.uint32(column[entry])] += y[row] * value[entry]
