@@ -19,13 +19,14 @@ class Tree(NamedTuple):
     replaced: Ids
     stand_ins: Ids
     copies: bool
+    waypoints: list[list[int]]
     steps: Callable[[], Iterator[list[Any]]]
     size: int
 
     def heading(self) -> dict[str, Any]:
         """Return all but the steps, as JSON can hold it."""
         lists = {name: getattr(self, name).tolist() for name in ("columns", "replaced", "stand_ins")}
-        return lists | {"copies": self.copies}
+        return lists | {"copies": self.copies, "waypoints": self.waypoints}
 
 
 @dataclass(frozen=True, eq=False)

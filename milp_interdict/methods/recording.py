@@ -5,13 +5,13 @@ import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
 from milp_interdict.answers.proof import MOST_NUMBERS
 from milp_interdict.model.arrays import Array, Ids
-from milp_interdict.paths.traveller import Route
+from milp_interdict.paths.traveller import Route, Waypoint
 
 _STEP_SIZE = 20  # the memory that a step takes beside its numbers, counted in numbers
 
@@ -27,6 +27,15 @@ class Reason:
     number: int = -1  # its place among the rows of the proof, once it has one
 
 
+class Weighing(NamedTuple):
+    """A `fix` or a `close` by some rows, whose weights count times 2 ** exponent."""
+
+    rule: str
+    reasons: Sequence[Reason]
+    weights: Array
+    exponent: int = 0
+
+
 class Recording:
     """The steps so far, in the search's own terms: legs for arcs, and columns for items. Threads may share one.
 
@@ -34,12 +43,15 @@ class Recording:
     ----------
     items, stand_ins
         Each column's item, and a function that says by item which one does all that it does.
+    waypoints
+        The column of each that the tree has branched on; they follow those of the items.
     room
         How many numbers are kept. Past MOST_NUMBERS they go to disk, and past `room` all are dropped.
     """
 
     def __init__(self, items: Ids, stand_ins: Callable[[], Ids | None], room: float) -> None:
         self.items, self.stand_ins, self.room, self.size = items, stand_ins, room, 0
+        self.waypoints: dict[Waypoint, int] = {}
         self._steps: list[tuple[Any, ...]] = []
         self._disk: IO[bytes] | None = None
         self._nodes, self._rows, self._forgotten, self._spilled = 1, 0, 0, 0
@@ -49,8 +61,9 @@ class Recording:
     def whole(self) -> bool:
         return self.size < self.room
 
-    def weigh(self, rule: str, node: int, reasons: Sequence[Reason], weights: Array, exponent: int = 0) -> None:
-        """Record a `fix` or a `close` by these rows, whose weights count times 2 ** exponent."""
+    def weigh(self, node: int, step: Weighing) -> None:
+        """Record a step in a node."""
+        rule, reasons, weights, exponent = step
         with self._lock:
             if self.whole:
                 if self.size - self._spilled >= MOST_NUMBERS:
@@ -60,9 +73,11 @@ class Recording:
                         self._name(reason)
                 self._write(2 * len(reasons), rule, node, exponent, self._numbers(reasons), weights)
 
-    def branch(self, node: int, column: int) -> tuple[int, int]:
-        """Record a branching, and return the node that rules the column out and the one that buys it."""
+    def branch(self, node: int, column: int | Waypoint) -> tuple[int, int]:
+        """Record a branching, and return the nodes for no and yes: bought, or reached."""
         with self._lock:
+            if isinstance(column, Waypoint):
+                column = self.waypoints.setdefault(column, len(self.items) + len(self.waypoints))
             self._write(0, "branch", node, column)
             self._nodes += 2
             return self._nodes - 2, self._nodes - 1
@@ -84,8 +99,9 @@ class Recording:
         while waiting:
             if (reason := waiting.pop()).number >= self._forgotten:
                 continue
-            if reason.route is not None:
-                self._write(len(reason.route.legs), "path", reason.route.legs, reason.divisor)
+            if (route := reason.route) is not None:
+                ends = [end and self.waypoints[end] for end in (route.since, route.until) if route.since or route.until]
+                self._write(len(route.legs), "path", route.legs, reason.divisor, *ends)
             elif unnamed := [part for part in reason.halved if part.number < self._forgotten]:
                 waiting += [reason, *unnamed]
                 continue

@@ -26,7 +26,7 @@ def evidence_of(contest: Contest, bundles: Bundles | None) -> Evidence:
         if contest.packing:
             return Evidence(certificate=_certificate(contest, contest.packing, bundles))
         if contest.proof is not None and contest.proof.whole:
-            return Evidence(tree=_tree(contest.proof, contest.traveller.legs, bundles))
+            return Evidence(tree=_tree(contest, contest.proof, bundles))
         if contest.proof is not None or contest.packing is not None:
             return Evidence(left_out=TOO_LARGE)
     return Evidence()
@@ -42,9 +42,11 @@ def _certificate(contest: Contest, packing: Packing, bundles: Bundles | None) ->
     return paths if unit == 1 else [path._replace(weight=path.weight * unit) for path in paths]
 
 
-def _tree(recording: Recording, legs: Legs, bundles: Bundles | None) -> Tree:
-    first = None if bundles is None else bundles.first
-    item = _outer(recording.items, first)
+def _tree(contest: Contest, recording: Recording, bundles: Bundles | None) -> Tree:
+    legs, first = contest.traveller.legs, None if bundles is None else bundles.first
+    count = len(contest.purse.cost if bundles is None else bundles.arc_cost)
+    waypoints = [[int(_outer(legs.arc[leg], first)), length] for _, leg, length in recording.waypoints]
+    item = np.append(_outer(recording.items, first), np.arange(count, count + len(waypoints), dtype=np.int32))
     on_paths, named = np.zeros(len(legs), bool), np.zeros(len(item), bool)
     for step in recording:
         if step[0] == "path":
@@ -55,17 +57,19 @@ def _tree(recording: Recording, legs: Legs, bundles: Bundles | None) -> Tree:
     used, stand_in = used[used >= 0], recording.stand_ins()
     replaced = used[:0] if stand_in is None else used[stand_in[used] != used]
     stand_ins = replaced if stand_in is None else stand_in[replaced]
-    columns = np.sort(item[named | np.isin(recording.items, used)])
+    columns = np.sort(_outer(recording.items[named[: len(recording.items)] | np.isin(recording.items, used)], first))
     steps = partial(_steps, recording, legs, item, first)  # no closure, so that a result can be pickled
-    return Tree(columns, _outer(replaced, first), _outer(stand_ins, first), bundles is not None, steps, recording.size)
+    replaced, stand_ins = _outer(replaced, first), _outer(stand_ins, first)
+    return Tree(columns, replaced, stand_ins, bundles is not None, waypoints, steps, recording.size)
 
 
 def _steps(recorded: Iterable[tuple[Any, ...]], legs: Legs, item: Ids, first: Ids | None) -> Iterator[list[Any]]:
     for step in recorded:
         match step:
-            case "path", route, divisor:
+            case "path", route, divisor, *ends:
                 arcs, slow = legs.arcs_on(route)
-                yield ["path", _outer(arcs, first).tolist(), _outer(arcs[slow], first).tolist(), divisor]
+                ends = [None if end is None else int(item[end]) for end in ends]
+                yield ["path", _outer(arcs, first).tolist(), _outer(arcs[slow], first).tolist(), divisor, *ends]
             case "half", rows, lowered:
                 yield ["half", rows.tolist(), item[lowered].tolist()]
             case "branch", node, column:

@@ -10,7 +10,7 @@ import pytest
 import milp_interdict as mi
 from milp_interdict.methods import Method
 from milp_interdict.methods.contest import Contest
-from milp_interdict.methods.cover import climbing, knapsack, probing, relaxation, tree
+from milp_interdict.methods.cover import climbing, knapsack, probing, relaxation, tightening, tree
 from milp_interdict.methods.cover.corridor import Corridor
 from milp_interdict.methods.cover.few_items import FewItemsSearch
 from milp_interdict.methods.cover.odd_cuts import odd_cuts
@@ -45,7 +45,7 @@ def by_tree_alone(arcs, budget):
 @pytest.mark.parametrize("wide_costs", [False, True])
 @pytest.mark.parametrize("short_row", [0, 99], ids=["no cuts", "cuts"])
 def test_branch_and_cut_alone(wide_costs, short_row, monkeypatch):
-    monkeypatch.setattr(tree, "_SHORT_ROW", short_row)
+    monkeypatch.setattr(tightening, "_SHORT_ROW", short_row)
     nodes = 0
     for seed in range(30):
         arcs, budget = medium(seed, wide_costs=wide_costs)
@@ -160,7 +160,7 @@ def test_odd_cuts_are_violated_and_keep_every_cover():
 
 
 def test_deep_branching_keeps_the_optimum_of_a_formula(monkeypatch):
-    monkeypatch.setattr(tree, "_SHORT_ROW", 0)
+    monkeypatch.setattr(tightening, "_SHORT_ROW", 0)
     monkeypatch.setattr(climbing.LocalSearch, "advance", lambda *_: None)
     for seed in range(6):
         formula = Formula.random(8, 50, seed)
@@ -173,7 +173,7 @@ def test_deep_branching_keeps_the_optimum_of_a_formula(monkeypatch):
 
 def test_cuts_in_the_tree_keep_the_optimum_of_a_formula(monkeypatch):
     made = []
-    monkeypatch.setattr(tree, "odd_cuts", lambda *given: made.append(odd_cuts(*given)) or made[-1])
+    monkeypatch.setattr(tightening, "odd_cuts", lambda *given: made.append(odd_cuts(*given)) or made[-1])
     for seed in range(4):
         formula = Formula.random(10, 60, seed)
         best = oracles.most_satisfiable(formula)

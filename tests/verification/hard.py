@@ -38,6 +38,7 @@ def _huge_costs(seed):
 
 KINDS = {
     "branches": lambda seed: (mi.from_pandas(layered_grid(7, seed=seed)), "static", 22),
+    "waypoints": lambda seed: (mi.from_pandas(layered_grid(11, seed=seed)), "static", 30),
     "cuts": _formula,
     "copies": _copies,
     "delays": _delays,

@@ -25,6 +25,7 @@ from tests.verification.hard import KINDS, solved
 
 NEEDED = {
     "branches": lambda proof: {"branch", "fix"} <= {step[0] for step in proof["steps"]},
+    "waypoints": lambda proof: any(step[0] == "path" and step[4:] and None not in step for step in proof["steps"]),
     "cuts": lambda proof: any(step[0] == "half" for step in proof["steps"]),
     "copies": lambda proof: proof["copies"],
     "delays": lambda proof: (
@@ -83,7 +84,30 @@ def wrong_rounding(saved):
         step[3] = 1 << 39
 
 
+def move_waypoints(by):
+    def mutate(saved):
+        saved["proof"]["waypoints"] = [[arc, max(length + by, 0)] for arc, length in saved["proof"]["waypoints"]]
+
+    return mutate
+
+
+def swap_sides(saved):
+    number = next(
+        number for number, step in enumerate(steps(saved, "branch")) if step[2] > saved["proof"]["columns"][-1]
+    )
+    other = {2 * number + 1: 2 * number + 2, 2 * number + 2: 2 * number + 1}
+    for step in steps(saved, "branch") + steps(saved, "fix") + steps(saved, "close"):
+        step[1] = other.get(step[1], step[1])
+
+
 MUTATIONS = {
+    "later waypoints": ("waypoints", move_waypoints(1), "than the value"),
+    "earlier waypoints": ("waypoints", move_waypoints(-1), "than its waypoint allows"),
+    "other waypoints": ("waypoints", lambda saved: saved["proof"]["waypoints"].reverse(), "between its ends"),
+    "no waypoints": ("waypoints", lambda saved: saved["proof"].pop("waypoints"), "malformed"),
+    "odd waypoints": ("waypoints", lambda saved: saved["proof"].update(waypoints=[3]), "not pairs"),
+    "swapped sides": ("waypoints", swap_sides, "not enough"),
+    "waypoints in sd": ("cuts", lambda saved: saved["proof"].update(waypoints=[[0, 1]]), "does not allow"),
     "missing branch": ("branches", lambda saved: saved["proof"]["steps"].remove(steps(saved, "close")[0]), "open"),
     "missing branching": ("branches", lambda saved: saved["proof"]["steps"].remove(steps(saved, "branch")[0]), "open"),
     "no steps": ("branches", lambda saved: saved["proof"]["steps"].clear(), "node 0 open"),

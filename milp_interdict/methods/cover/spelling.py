@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from milp_interdict.methods.cover.corridor import Corridor
-from milp_interdict.methods.recording import Reason, Recording
+from milp_interdict.methods.recording import Reason, Recording, Weighing
 from milp_interdict.paths.traveller import Route
 
 
@@ -32,14 +32,14 @@ def spelled_out(corridor: Corridor, routes: list[Route]) -> Recording:
         row, allowed = _first(missed), allowed & affordable(left)
         if left < 2 * cheapest:  # a last column must be in every row, and this weight rules out all others
             while allowed := allowed & columns_of[row]:
-                proof.weigh("fix", node, [reasons[row]], np.array([cheapest]))
+                proof.weigh(node, Weighing("fix", [reasons[row]], np.array([cheapest])))
                 row = _first(missed & ~rows_of[_first(allowed)])
         else:
             for column in sorted(members[row], key=lambda column: -(rows_of[column] & missed).bit_count()):
                 if allowed >> column & 1 and proof.whole:
                     (node, buys), allowed = proof.branch(node, column), allowed & ~(1 << column)
                     refute(buys, missed & ~rows_of[column], allowed, left - cost[column])
-        proof.weigh("close", node, [reasons[row]], np.array([left + 1]))
+        proof.weigh(node, Weighing("close", [reasons[row]], np.array([left + 1])))
 
     refute(0, (1 << len(routes)) - 1, -1, corridor.contest.budget)
     return proof
