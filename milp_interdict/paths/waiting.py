@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from milp_interdict.model.arrays import Ids, Mask, Ticks
-from milp_interdict.paths.compiled import kernel, wide
-from milp_interdict.paths.search import star
+from milp_interdict.paths.compiled import kernel
 
 #: Two events that no path uses, for the departures that nothing catches and the arrivals that catch nothing.
 UNREACHED, DEAD_END = 2, 3
@@ -49,45 +48,24 @@ def connect(
 
 
 def _by_node_and_time(node: Ids, time: Ticks, nodes: int) -> tuple[Ids, Ids, Ticks]:
-    """Return the sorting order, and the nodes and times in that order.
-
-    One pass deals the rows out to their nodes, whose few times are then sorted within the cache.
-    """
-    first, order, places = star(nodes, node, node)
-    times = time.take(order)
-    _sort_times(first, order, times, np.empty_like(order), np.empty_like(times))
-    return order, places, times
+    """Return the stable sorting order, and the nodes and times in that order."""
+    order = _order(node, time, nodes)
+    return order, node.take(order), time.take(order)
 
 
-@kernel
-def _sort_times(first: Ids, order: Ids, times: Ticks, spare_order: Ids, spare_times: Ticks) -> None:
-    for place in range(len(first) - 1):
-        begin, end = wide(first[place]), wide(first[place + 1])
-        # Merge neighbouring ascending runs until one is left: a timetable has one run for each line.
-        while True:
-            middle = begin + 1
-            while middle < end and times[middle - 1] <= times[middle]:
-                middle += 1
-            if middle >= end:
-                break
-            left = begin
-            while middle < end:
-                right = middle + 1
-                while right < end and times[right - 1] <= times[right]:
-                    right += 1
-                count = middle - left
-                for k in range(count):
-                    spare_order[k], spare_times[k] = order[left + k], times[left + k]
-                k, slot = 0, left
-                while k < count:
-                    if middle < right and times[middle] < spare_times[k]:
-                        order[slot], times[slot], middle = order[middle], times[middle], middle + 1
-                    else:
-                        order[slot], times[slot], k = spare_order[k], spare_times[k], k + 1
-                    slot += 1
-                left, middle = right, right + 1
-                while middle < end and times[middle - 1] <= times[middle]:
-                    middle += 1
+def _order(node: Ids, time: Ticks, nodes: int) -> Ids:
+    """Pack each row's node, time and position into one integer: NumPy sorts those far faster than it ranks them."""
+    keys = np.subtract(time, time.min() if len(time) else 0, dtype=np.int64)
+    time_bits, row_bits = int(keys.max(initial=0)).bit_length(), len(keys).bit_length()
+    if (excess := nodes.bit_length() + time_bits + row_bits - 63) > 0:  # the last digits get a pass of their own
+        order = _order(np.zeros_like(node), keys & ((1 << excess) - 1), 0)
+        return order.take(_order(node.take(order), keys.take(order) >> excess, nodes))
+    keys |= np.left_shift(node, time_bits, dtype=np.int64)
+    keys <<= row_bits
+    order = np.arange(len(keys), dtype=np.int32)
+    keys |= order
+    keys.sort()
+    return np.bitwise_and(keys, (1 << row_bits) - 1, out=order)
 
 
 @kernel

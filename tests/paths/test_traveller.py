@@ -16,12 +16,13 @@ from tests.instances import TEMPORAL, graph_of, table, tiny
 from tests.shared_data import shared
 
 
-def test_waiting_reaches_exactly_the_departures_in_each_window():
+@pytest.mark.parametrize("tick", [1, 3**33])  # times of the second kind are sorted in two passes
+def test_waiting_reaches_exactly_the_departures_in_each_window(tick):
     rng = np.random.default_rng(0)
     for _ in range(60):
         at, leaves = rng.integers(3, size=(2, 40), dtype=np.int32)
-        arrival, departure = rng.integers(-20, 20, size=(2, 40))
-        limit = rng.choice([0, 1, 3, 7, 100], 3)
+        arrival, departure = rng.integers(-20, 20, size=(2, 40)) * tick + rng.integers(min(tick, 4), size=(2, 40))
+        limit = rng.choice([0, 1, 3, 7, 100], 3) * tick
         waiting = connect(at, arrival, leaves, departure, limit, 4)
         assert (waiting.clock[waiting.head] >= waiting.clock[waiting.tail]).all()
         for i in range(40):
