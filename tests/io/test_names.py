@@ -19,6 +19,14 @@ def test_two_unicode_forms_are_one_item():
     assert mi.solve(graph, "s", "t", "static", 1, remove="line").value == 5
 
 
+@pytest.mark.parametrize("storage", ["pyarrow", "python"])
+def test_unicode_forms_are_found_in_any_part_of_a_column(storage):
+    parts = [pd.Series(part, dtype=pd.StringDtype(storage)) for part in (["a", "b"], [None], [COMPOSED, DECOMPOSED])]
+    frame = pd.DataFrame({"from": "s", "to": "t", "length": 1, "line": pd.concat(parts)}).iloc[1:]
+    assert checked(mi.from_pandas, frame).arcs["line"].dropna().tolist() == ["b", COMPOSED, COMPOSED]
+    assert frame["line"].iloc[-1] == DECOMPOSED
+
+
 def test_a_name_in_one_form_keeps_its_spelling():
     assert read(f"from,to,length\n{DECOMPOSED},t,1\n").nodes[0] == DECOMPOSED
 

@@ -1,20 +1,19 @@
 """From the two columns of names to numbered nodes."""
 
+import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Hashable
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from milp_interdict.io.options import Options
 from milp_interdict.model.arrays import Ids
 from milp_interdict.model.errors import InputError
 from milp_interdict.model.exact.column import Where
 
-#: What a name may gain by accident: invisible characters, a float's decimals, punctuation at its end.
-_SLIPS = r"\p{Cf}|^\s+|(?:\.0+)?[\s.,;:!?。、]*$"
+_SPACES = " \t\n\f\r"
 _PAIRS_NAMED = 3
 
 
@@ -50,10 +49,18 @@ def numbered(tails: pd.Series, heads: pd.Series, options: Options, where: Where)
 
 def in_one_form(cells: pd.Series) -> pd.Series:
     """Return a column in which no name has two Unicode forms, so that it can group arcs."""
-    if not isinstance(cells.dtype, pd.StringDtype) or cells.str.isascii().all():
+    if not isinstance(cells.dtype, pd.StringDtype) or _is_ascii(cells):
         return cells
     forms = _one_form(cells.dropna().unique().tolist())
     return cells.mask(cells.isin(forms), cells.map(forms)) if forms else cells
+
+
+def _is_ascii(cells: pd.Series) -> bool:
+    """Look at Arrow's bytes in bulk. Those may include other rows', so only a yes is certain."""
+    if not isinstance(cells.array, pd.arrays.ArrowStringArray):
+        return False
+    texts = (chunk.buffers()[-1] for chunk in cells.array.__arrow_array__().chunks)
+    return all(np.frombuffer(text or b"", np.uint8).max(initial=0) < 128 for text in texts)
 
 
 def _one_form(names: list[Hashable]) -> dict[Hashable, str]:
@@ -67,21 +74,33 @@ def _one_form(names: list[Hashable]) -> dict[Hashable, str]:
 
 
 def _mention_lookalikes(names: list[Hashable], options: Options) -> None:
-    texts = [text if text.isascii() else _folded(text) for text in map(str, names)]
-    keys = pc.replace_substring_regex(pc.ascii_lower(pa.array(texts, pa.large_string())), _SLIPS, "")
-    keys = pc.replace_substring_regex(keys, r"\s+", " ").to_pandas()
-    repeated = keys[keys.duplicated(keep=False) & (keys != "")]
-    if len(repeated):
-        first = repeated.unique()[:_PAIRS_NAMED]
-        groups = [" and ".join(repr(names[k]) for k in repeated.index[repeated == key][:3]) for key in first]
-        more = f" (and {rest:,} more like them)" if (rest := repeated.nunique() - len(first)) else ""
+    keys = [_without_slips(str(name)) for name in names]
+    if len(set(keys)) == len(keys):
+        return
+    alike = defaultdict(list)
+    for key, name in zip(keys, names, strict=True):
+        alike[key].append(name)
+    if groups := [group for key, group in alike.items() if key and len(group) > 1]:
+        named = "; ".join(" and ".join(map(repr, group[:3])) for group in groups[:_PAIRS_NAMED])
+        more = f" (and {rest:,} more like them)" if (rest := len(groups[_PAIRS_NAMED:])) else ""
         options.note(
-            f"names that are nearly the same were kept as different nodes: {'; '.join(groups)}{more}. "
+            f"names that are nearly the same were kept as different nodes: {named}{more}. "
             "If they are one node, spell them alike",
             warn=True,
         )
 
 
-def _folded(name: str) -> str:
-    """Return a name without its letter case and the width of its characters."""
-    return unicodedata.normalize("NFKC", name.encode(errors="replace").decode()).casefold()
+def _without_slips(name: str) -> str:
+    """Drop what a name may gain by accident: case, width, spacing, invisible marks, decimals, final punctuation."""
+    if name.isascii():
+        name = name.lower()
+    else:
+        name = unicodedata.normalize("NFKC", name.encode(errors="replace").decode()).casefold()
+    if name.isalnum():
+        return name
+    name = name.lstrip(_SPACES).rstrip(_SPACES + ".,;:!?。、")
+    if (whole := name.rstrip("0")).endswith("."):
+        name = whole[:-1]
+    if name.isprintable() and "  " not in name:
+        return name
+    return re.sub(f"[{_SPACES}]+", " ", "".join(mark for mark in name if unicodedata.category(mark) != "Cf"))
