@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -35,9 +36,10 @@ class Column:
     @classmethod
     def of_integers(cls, numerators: Array, denominator: int = 1) -> "Column":
         """Return a column with no infinite or blank entry."""
-        nowhere = np.broadcast_to(np.False_, len(numerators))
-        fits = not len(numerators) or max(int(numerators.max()), -int(numerators.min())) < INF
-        numerators = numerators.astype(np.int64 if fits else object, copy=False)
+        nowhere = np.zeros(len(numerators), bool)
+        nowhere.flags.writeable = False
+        low, high = _range(numerators)
+        numerators = numerators.astype(np.int64 if max(high, -low) < INF else object, copy=False)
         if denominator > 1:
             shared = math.gcd(denominator, int(np.gcd.reduce(numerators)))
             numerators = numerators // shared if numerators.any() else numerators
@@ -69,8 +71,8 @@ class Column:
     @classmethod
     def parse(cls, cells: pd.Series, name: str, where: Where) -> "Column":
         """Read numbers, or text that spells them; `name` and `where` go into error messages."""
-        if cells.dtype.kind in "iu" and not cells.hasnans:
-            return cls.of_integers(np.array(cells))
+        if cells.dtype.kind in "iu" and not cells.array.isna().any():
+            return cls.of_integers(cells.to_numpy(copy=True))
         if cells.dtype == np.float64 and (column := _short_decimals(cells.to_numpy())) is not None:
             return column
         codes, distinct = pd.factorize(cells)
@@ -131,12 +133,16 @@ class Column:
 
     def extremes(self) -> tuple[Fraction, Fraction]:
         """Return the least and the greatest finite entry."""
-        low, high = (self.numerators.min(), self.numerators.max()) if len(self) else (0, 0)
-        return Fraction(int(low), self.denominator), Fraction(int(high), self.denominator)
+        return self._extremes
+
+    @cached_property
+    def _extremes(self) -> tuple[Fraction, Fraction]:
+        low, high = _range(self.numerators)
+        return Fraction(low, self.denominator), Fraction(high, self.denominator)
 
     def largest(self) -> Fraction:
         """Return the greatest finite magnitude."""
-        return max(map(abs, self.extremes()))
+        return max(-self._extremes[0], self._extremes[1])
 
     def total(self) -> Fraction:
         """Return the sum of the finite entries."""
@@ -153,6 +159,11 @@ class Column:
             ticks = self.over(scale.unit.denominator)
         result: Ticks = ticks.astype(np.int64, copy=False)
         return np.where(self.infinite, INF, result) if self.infinite.any() else result
+
+
+def _range(numbers: Array) -> tuple[int, int]:
+    numbers = numbers[:1] if numbers.strides == (0,) else numbers  # one number, repeated
+    return (int(numbers.min()), int(numbers.max())) if len(numbers) else (0, 0)
 
 
 def _short_decimals(values: Array) -> Column | None:
