@@ -29,10 +29,11 @@ def read_frame(table: Any, options: Options) -> Graph:
         raise InputError("columns must give the column of each role, such as {'from': 'ori'}")
     table = as_pandas(table)
     levels = [name for name in table.index.names if name is not None and name not in table.columns]
-    own = {role for role, fitting in headers.candidates(list(table.columns), options.renamed).items() if fitting}
-    gained = headers.candidates([*levels, *table.columns], options.renamed).keys() - own
-    if levels and (gained & {"from", "to"} or (gained and not own & {"start", "length", "date"})):
-        table = table.reset_index(levels)
+    if levels and headers.candidates(levels, options.renamed):
+        own = {role for role, fitting in headers.candidates(list(table.columns), options.renamed).items() if fitting}
+        gained = headers.candidates([*levels, *table.columns], options.renamed).keys() - own
+        if gained & {"from", "to"} or (gained and not own & {"start", "length", "date"}):
+            table = table.reset_index(levels)
     return graph_of(pd.DataFrame(table), options, "row {}".format)
 
 

@@ -71,9 +71,10 @@ def candidates(headings: Sequence[Hashable], renamed: Mapping[str, Any]) -> dict
     found = {role: matching(name, headings) for role, name in named.items() if name not in (None, "")}
     others = [(heading, stem(heading)) for heading in headings if not any(heading in h for h in found.values())]
     for role, ranks in _NAMES.items():
-        for rank in () if role in named else ranks:
-            if role not in found and (fitting := [heading for heading, name in others if name in rank.split()]):
+        for rank in () if role in named else map(str.split, ranks):
+            if fitting := [heading for heading, name in others if name in rank]:
                 found[role] = [heading for heading in fitting if heading == role] or fitting
+                break
     return found
 
 
