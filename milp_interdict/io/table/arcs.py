@@ -9,13 +9,14 @@ import pandas as pd
 from milp_interdict.io.limits import check_arcs
 from milp_interdict.io.options import Options
 from milp_interdict.io.table import doubts, incomplete, nodes
-from milp_interdict.io.table.cells import TextTable, sample, typed
+from milp_interdict.io.table.cells import Columns, TextTable, sample, typed
 from milp_interdict.io.table.common_clock import lengths, timing
 from milp_interdict.io.table.decimal_marks import with_decimal_points
 from milp_interdict.io.table.directions import with_ways_back
 from milp_interdict.io.table.roles import Roles, roles_of
 from milp_interdict.io.table.time_cells import INSTANTS, SPANS
 from milp_interdict.io.table.time_formats import COUNTS
+from milp_interdict.model.arrays import Ids
 from milp_interdict.model.assemble import assemble
 from milp_interdict.model.errors import InputError
 from milp_interdict.model.exact.clock import Clock
@@ -25,10 +26,10 @@ from milp_interdict.model.graph import Graph
 
 def graph_of_text(text: TextTable, options: Options, *, is_network: bool = False) -> Graph:
     """Return the graph of a file's table."""
-    cells, roles, _ = _arc_rows(text.cells, options, text.name, is_network=is_network)
+    rows, cells, roles, _ = _arc_rows(text.cells, options, text.name, is_network=is_network)
 
     def where(arc: int) -> str:
-        return f"{text.name}, {text.row} {cells.index[arc]} (arc {arc})"
+        return f"{text.name}, {text.row} {rows.index[arc]} (arc {arc})"
 
     role_of = {heading: role for role, heading in roles.headings.items()}
     spelled = INSTANTS if options.time_format not in (None, *COUNTS) else ()  # as text, for their format to read
@@ -39,15 +40,15 @@ def graph_of_text(text: TextTable, options: Options, *, is_network: bool = False
     for heading in cells:
         if role_of.get(heading) not in ("from", "to", *spelled):
             table[heading] = typed(table[heading], measure=role_of.get(heading) in numeric)
-    return _graph(table, cells, roles, options, where, blank_costs=True)
+    return _graph(table, dict(table.items()), cells, roles, options, where, blank_costs=True)
 
 
 def graph_of(
     table: pd.DataFrame, options: Options, where: Where, *, blank_costs: bool = False, is_network: bool = False
 ) -> Graph:
     """Return the graph of a table. A cost may only be blank, and so 1, where blank cannot mean NaN."""
-    table, roles, rows = _arc_rows(table, options, "the table", is_network=is_network)
-    return _graph(table, table, roles, options, lambda arc: where(int(rows[arc])), blank_costs=blank_costs)
+    table, cells, roles, rows = _arc_rows(table, options, "the table", is_network=is_network)
+    return _graph(table, cells, cells, roles, options, lambda arc: where(int(rows[arc])), blank_costs=blank_costs)
 
 
 def with_nodes(graph: Graph, names: Iterable[Hashable]) -> Graph:
@@ -59,40 +60,49 @@ def with_nodes(graph: Graph, names: Iterable[Hashable]) -> Graph:
 
 def _arc_rows(
     table: pd.DataFrame, options: Options, name: str, *, is_network: bool
-) -> tuple[pd.DataFrame, Roles, pd.Index]:
-    """Return the rows that become arcs, the roles of their columns, and their positions in the table."""
+) -> tuple[pd.DataFrame, Columns, Roles, range | Ids]:
+    """Return the rows that become arcs, their columns, the roles of those, and the rows' positions in the table."""
     check_arcs(len(table), name)
     if table.columns.has_duplicates:
         twice = table.columns[table.columns.duplicated()][0]
         raise InputError(f"{name} has two columns named {twice!r}; rename or delete one")
     if not len(table):
         raise InputError(f"{name} has no arcs")
-    roles = roles_of(table, options, is_network=is_network)
+    cells = dict(table.items())
+    roles = roles_of(cells, options, is_network=is_network)
     if not options.skip_incomplete:
-        return table, roles, pd.RangeIndex(len(table))
-    rows = incomplete.complete_rows(table, roles, options)
-    return table.take(rows), roles, pd.Index(rows)
+        return table, cells, roles, range(len(table))
+    rows = incomplete.complete_rows(cells, roles, options)
+    table = table.take(rows)
+    return table, dict(table.items()), roles, rows
 
 
 def _graph(
-    table: pd.DataFrame, as_spelled: pd.DataFrame, roles: Roles, options: Options, where: Where, *, blank_costs: bool
+    table: pd.DataFrame,
+    cells: Columns,
+    as_spelled: Columns,
+    roles: Roles,
+    options: Options,
+    where: Where,
+    *,
+    blank_costs: bool,
 ) -> Graph:
     headings = roles.headings
-    tail, head, names = nodes.numbered(table[headings["from"]], table[headings["to"]], options, where)
-    incomplete.refuse_gaps(table, roles, where)
+    tail, head, names = nodes.numbered(cells[headings["from"]], cells[headings["to"]], options, where)
+    incomplete.refuse_gaps(cells, roles, where)
     if "start" in headings:
-        numbers, clock = timing(table, roles, options, where)
+        numbers, clock = timing(cells, roles, options, where)
         if clock.kind == "number":
             doubts.mention_format(sample(as_spelled[headings["start"]]), numbers, roles, options)
     else:
-        numbers, clock = lengths(table, roles, options, where), Clock()
-    doubts.mention_unused(table, roles, numbers.get("start"), clock, options)
+        numbers, clock = lengths(cells, roles, options, where), Clock()
+    doubts.mention_unused(cells, roles, numbers.get("start"), clock, options)
     if "cost" in headings:
-        numbers["cost"] = _costs(table[headings["cost"]], options, where, blank_costs=blank_costs)
-    table = table.copy(deep=False)
-    for heading in table:
-        if heading not in headings.values():
-            table[heading] = nodes.in_one_form(table[heading])
+        numbers["cost"] = _costs(cells[headings["cost"]], options, where, blank_costs=blank_costs)
+    for heading, values in cells.items():
+        if heading not in headings.values() and (composed := nodes.in_one_form(values)) is not values:
+            table = table.copy(deep=False)
+            table[heading] = composed
     count = len(table)
     table, doubled, undirected = with_ways_back(table, headings, options)
     if len(doubled):

@@ -1,13 +1,17 @@
 """A file's table while every cell is still text, and the first look at a column."""
 
 import re
-from typing import NamedTuple
+from collections.abc import Hashable, Mapping
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from milp_interdict.model.arrays import Mask
+
+#: A table's columns by heading, taken out once: a DataFrame makes a new Series each time that it is asked.
+Columns: TypeAlias = Mapping[Hashable, pd.Series]
 
 _WHOLE = r"0|-?[1-9][0-9]{0,14}"
 _DECIMAL = r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]*[1-9])?"
@@ -31,6 +35,8 @@ class TextTable(NamedTuple):
 
 def sample(cells: pd.Series) -> list[str]:
     """Return the first cells that are filled, as text."""
+    if isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "iu":
+        return list(map(str, cells.to_numpy()[:_SAMPLE].tolist()))
     texts = (str(cell).strip() for cell in cells.iloc[:_SAMPLE].tolist())
     return [text for text in texts if text.lower() not in _MISSING]
 
@@ -44,7 +50,7 @@ def holds_numerals(cells: pd.Series) -> bool:
 def missing(cells: pd.Series) -> Mask:
     """Return which cells are blank or say that they have no value."""
     if cells.dtype.kind in "iufbmM":
-        return np.asarray(cells.isna())
+        return np.asarray(cells.array.isna())
     codes, distinct = pd.factorize(cells.astype("str"))
     absent: Mask = np.append(distinct.str.strip().str.lower().isin(_MISSING), True)[codes]
     return absent

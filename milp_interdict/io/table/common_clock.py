@@ -9,7 +9,7 @@ import pandas as pd
 
 from milp_interdict.io.options import Options
 from milp_interdict.io.table import doubts, time_formats
-from milp_interdict.io.table.cells import missing, sample
+from milp_interdict.io.table.cells import Columns, missing, sample
 from milp_interdict.io.table.dates import DAY, Days, days_of
 from milp_interdict.io.table.roles import DATES, Roles
 from milp_interdict.io.table.time_cells import INSTANTS, SPANS, Times, order_of, times, unix_ticks
@@ -23,7 +23,7 @@ from milp_interdict.model.exact.numbers import not_negative, spelled
 _KINDS = {"number": "plain numbers", "day": "clock times", "calendar": "dates"}
 
 
-def timing(table: pd.DataFrame, roles: Roles, options: Options, where: Where) -> tuple[dict[str, Column], Clock]:
+def timing(table: Columns, roles: Roles, options: Options, where: Where) -> tuple[dict[str, Column], Clock]:
     """Return `start`, `duration` and any `last_start` and `delay` in one unit, and what that unit means.
 
     Columns that turn out not to be needed lose their roles.
@@ -54,7 +54,7 @@ def timing(table: pd.DataFrame, roles: Roles, options: Options, where: Where) ->
     raise failure
 
 
-def lengths(table: pd.DataFrame, roles: Roles, options: Options, where: Where) -> dict[str, Column]:
+def lengths(table: Columns, roles: Roles, options: Options, where: Where) -> dict[str, Column]:
     """Return a static graph's lengths as `duration`, and any `delay` in their unit."""
     headings, columns = roles.headings, {}
     if "length" in headings:
@@ -81,7 +81,7 @@ class _Timing:
     """One attempt at reading the time columns, with no regard to the units that the `unitless` headings state."""
 
     def __init__(
-        self, table: pd.DataFrame, roles: Roles, options: Options, where: Where, unitless: Collection[Hashable] = ()
+        self, table: Columns, roles: Roles, options: Options, where: Where, unitless: Collection[Hashable] = ()
     ) -> None:
         self.stated = {role: None if name in unitless else unit_of(name) for role, name in roles.headings.items()}
         self.table, self.roles, self.options, self.where = table, roles, options, where
@@ -232,7 +232,7 @@ class _Timing:
                 gap = start.plus(columns[role]).plus(columns["arrival"], -1)
                 if not gap.numerators.any():
                     continue  # evidently in one unit
-            is_minimum = f"{stem(heading)}max" in map(bare, self.table.columns)
+            is_minimum = f"{stem(heading)}max" in map(bare, self.table)
             if role in SPANS and (ticks := unix_ticks(start)) and (self.options.duration_unit or not is_minimum):
                 unit = self.options.duration_unit if self.options.duration_unit in SECONDS_IN else unit
                 if (factor := ticks * SECONDS_IN[unit]) != 1:
@@ -301,10 +301,10 @@ class _Timing:
             raise InputError(f"{self.where(row)}: {cause.format_map(values)}{advice}")
 
 
-def _assumed(value: object, what: str, clock: Clock, table: pd.DataFrame, options: Options) -> Column:
+def _assumed(value: object, what: str, clock: Clock, table: Columns, options: Options) -> Column:
     span = not_negative(clock.span(value, "duration"), "duration")
     options.note(f"the file has no {what}; each was taken to be {spelled(span)}")
-    return Column.of_values([span]).take(np.zeros(len(table), np.int32))
+    return Column.of_values([span]).take(np.zeros(len(next(iter(table.values()))), np.int32))
 
 
 def _blanked(cells: pd.Series) -> pd.Series:

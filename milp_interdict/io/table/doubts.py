@@ -4,13 +4,12 @@ import re
 from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
-import pandas as pd
 
 from milp_interdict.io.options import Options
 from milp_interdict.io.table import headers
-from milp_interdict.io.table.cells import holds_numerals, sample
+from milp_interdict.io.table.cells import Columns, holds_numerals, sample
 from milp_interdict.io.table.dates import are_serial_dates
-from milp_interdict.io.table.roles import DATE_PARTS, Roles
+from milp_interdict.io.table.roles import DATES, Roles
 from milp_interdict.io.table.time_cells import is_date, unix_ticks
 from milp_interdict.io.table.time_formats import compact_date_format
 from milp_interdict.io.table.units import SECONDS_IN, UNIT_OF, bare, unit_of
@@ -81,12 +80,14 @@ def mention_late_days(start: Column, planned: Column, heading: Hashable, roles: 
         )
 
 
-def mention_unused(table: pd.DataFrame, roles: Roles, start: Column | None, clock: Clock, options: Options) -> None:
+def mention_unused(table: Columns, roles: Roles, start: Column | None, clock: Clock, options: Options) -> None:
     """Mention the unused columns that look like dates, times or units, with a warning where they may matter."""
     headings = roles.headings
+    if not roles.unused and not headings.keys() & {*DATES}:
+        return
     is_plain = start is not None and clock.kind == "number" and unix_ticks(start) is None
     takes_dates = is_plain or (clock.kind == "day" and start is not None and unix_ticks(start) is None)
-    idle = [headings[role] for role in ("date", "arrival_date", *DATE_PARTS) if role in headings and is_plain]
+    idle = [headings[role] for role in DATES if role in headings and is_plain]
     samples = {heading: sample(table[heading]) for heading in [*idle, *roles.unused]}
     dates = [heading for heading, texts in samples.items() if _holds_days(heading, texts)]
     _mention_dates(table, dates, roles, options, takes_dates=takes_dates, is_plain=is_plain)
@@ -123,7 +124,7 @@ def _holds_days(heading: Hashable, texts: list[str]) -> bool:
 
 
 def _mention_dates(
-    table: pd.DataFrame, dates: list[Hashable], roles: Roles, options: Options, *, takes_dates: bool, is_plain: bool
+    table: Columns, dates: list[Hashable], roles: Roles, options: Options, *, takes_dates: bool, is_plain: bool
 ) -> None:
     headings = roles.headings
     used = [headings["date"]] if "date" in headings and not is_plain else []

@@ -1,10 +1,9 @@
 """Rows that lack a time, as those of cancelled flights do."""
 
 import numpy as np
-import pandas as pd
 
 from milp_interdict.io.options import Options
-from milp_interdict.io.table.cells import missing
+from milp_interdict.io.table.cells import Columns, missing
 from milp_interdict.io.table.roles import DATE_PARTS, Roles
 from milp_interdict.model.arrays import Ids, Mask, ids_of
 from milp_interdict.model.errors import InputError
@@ -12,7 +11,7 @@ from milp_interdict.model.exact.column import Where
 from milp_interdict.model.wording import counted
 
 
-def complete_rows(table: pd.DataFrame, roles: Roles, options: Options) -> Ids:
+def complete_rows(table: Columns, roles: Roles, options: Options) -> Ids:
     """Return the rows that have both nodes and all times, and report how many do not."""
     if len(chosen := roles.named & {"duration", "arrival"}) == 1:
         roles.drop({"duration", "arrival"} - chosen)
@@ -28,11 +27,11 @@ def complete_rows(table: pd.DataFrame, roles: Roles, options: Options) -> Ids:
         raise InputError(f"every row lacks a value in {columns}; name another column with --columns")
     if lacking.any():
         count = counted(int(lacking.sum()), "incomplete row")
-        options.note(f"skipped {count} of {len(table):,}, with no value in {columns}", warn=True)
+        options.note(f"skipped {count} of {len(lacking):,}, with no value in {columns}", warn=True)
     return ids_of(~lacking)
 
 
-def refuse_gaps(table: pd.DataFrame, roles: Roles, where: Where) -> None:
+def refuse_gaps(table: Columns, roles: Roles, where: Where) -> None:
     """Refuse a table in which some row lacks a time or its length."""
     gaps = _gaps(table, roles)
     for role, rows in gaps.items():
@@ -43,7 +42,7 @@ def refuse_gaps(table: pd.DataFrame, roles: Roles, where: Where) -> None:
             raise InputError(f"{where(row)}: {role} {cause}; --skip-incomplete drops the {counted(count, 'such row')}")
 
 
-def _gaps(table: pd.DataFrame, roles: Roles) -> dict[str, Mask]:
+def _gaps(table: Columns, roles: Roles) -> dict[str, Mask]:
     needed = [role for role in ("start", "duration", "arrival", "length") if role in roles.headings]
     gaps: dict[str, Mask] = {role: missing(table[roles.headings[role]]) for role in needed}
     if "duration" in gaps and "arrival" in gaps:  # either will do

@@ -3,11 +3,9 @@
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 
-import pandas as pd
-
 from milp_interdict.io.options import Options
 from milp_interdict.io.table import directions, headers
-from milp_interdict.io.table.cells import holds_numerals, sample
+from milp_interdict.io.table.cells import Columns, holds_numerals, sample
 from milp_interdict.io.table.time_cells import is_date
 from milp_interdict.io.table.units import bare
 from milp_interdict.model.errors import InputError
@@ -40,9 +38,9 @@ class Roles:
             self.hinted.discard(role)
 
 
-def roles_of(table: pd.DataFrame, options: Options, *, is_network: bool = False) -> Roles:
+def roles_of(table: Columns, options: Options, *, is_network: bool = False) -> Roles:
     """Return the roles, or say what is missing. Without `start` the graph is static; without `length`, unweighted."""
-    usable = _not_ignored(list(table.columns), options)
+    usable = _not_ignored(list(table), options)
     found = found_roles(usable, options)
     spoken_for = {headers.role_named(spelling) for spelling in options.renamed}
     roles = Roles({role: fitting[0] for role, fitting in found.items()}, usable, spoken_for & found.keys())
@@ -114,7 +112,7 @@ def _not_ignored(headings: list[Hashable], options: Options) -> list[Hashable]:
     return [heading for heading in headings if heading not in ignored]
 
 
-def _make_static(table: pd.DataFrame, roles: Roles, options: Options, *, is_network: bool) -> None:
+def _make_static(table: Columns, roles: Roles, options: Options, *, is_network: bool) -> None:
     """Find the length, and take away the roles of time."""
     headings, chosen = roles.headings, "length" in roles.named
     if not chosen and (timed := sorted(headings.keys() & {"arrival", "last_start"})):
@@ -149,7 +147,7 @@ def _make_static(table: pd.DataFrame, roles: Roles, options: Options, *, is_netw
     roles.drop(["start", "duration", "arrival", "last_start", *DATES])
 
 
-def _ends_on_a_date(table: pd.DataFrame, roles: Roles) -> bool:
+def _ends_on_a_date(table: Columns, roles: Roles) -> bool:
     """Let a column such as ``end_date`` be the arrival where the start is a date too."""
     fitting = headers.hinting("arrival_date", roles.unused)
     if len(fitting) != 1 or not any(map(is_date, sample(table[roles.headings["start"]]))):
@@ -158,7 +156,7 @@ def _ends_on_a_date(table: pd.DataFrame, roles: Roles) -> bool:
     return True
 
 
-def _add_dates(table: pd.DataFrame, roles: Roles, spoken_for: set[str]) -> None:
+def _add_dates(table: Columns, roles: Roles, spoken_for: set[str]) -> None:
     """Find the dates that go with times which have none."""
     if any(map(is_date, sample(table[roles.headings["start"]])[:1])):
         return
