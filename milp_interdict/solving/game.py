@@ -20,6 +20,8 @@ from milp_interdict.model.exact.numbers import plain, whole
 from milp_interdict.model.options import Options
 from milp_interdict.model.problem import Problem
 from milp_interdict.paths import traveller_of
+from milp_interdict.paths.network import Network
+from milp_interdict.paths.search import SOURCE
 from milp_interdict.paths.traveller import Traveller
 from milp_interdict.solving.bundles import bundled
 from milp_interdict.solving.evidence import evidence_of
@@ -68,7 +70,11 @@ class Game:
         else:
             self.inner, self.purse = self._bundles.problem, self._bundles.purse
             self.traveller = traveller_of(self.inner)
-        self.baseline = problem.value(self.traveller.length_without(self.inner.items.mask(NOTHING)))
+        if self.method.bundles and isinstance(self.traveller, Network):
+            shortest = int(self.traveller.ahead[SOURCE])  # these methods need all distances to the sink anyway
+        else:
+            shortest = self.traveller.length_without(self.inner.items.mask(NOTHING))
+        self.baseline = problem.value(shortest)
 
     def contest(self, budget: int | None = None, progress: Progress = False, *, proves: bool = False) -> Contest:
         """Return a fresh contest at the whole budget, or at a smaller one; only one that `proves` records."""
