@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from milp_interdict.io.formats.gtfs.feed import Feed, clock_seconds, codes_in, numbers, whole_seconds
 from milp_interdict.io.limits import check_arcs
@@ -101,12 +102,22 @@ def read_calls(feed: Feed, trip_ids: pd.Index) -> tuple[pd.DataFrame, pd.Index]:
     )
     # Distances only serve to interpolate, and are slow to parse.
     calls["distance"] = numbers(table["shape_dist_traveled"]) if calls["arrival"].hasnans else np.nan
-    order = np.lexsort((np.fmin(calls["arrival"], calls["departure"]), calls["sequence"], calls["trip"]))
-    calls = calls.take(order[calls["trip"].to_numpy()[order] >= 0])
+    del table
+    pa.default_memory_pool().release_unused()  # or the text would add to the peak of memory
+    calls = calls.take(_in_order(calls))
     repeated = (calls[["trip", "sequence", "stop"]].diff() == 0).all(axis=1) & (
         calls["departure"].fillna(0).diff() == 0
     )
     return calls[~repeated], stop_ids
+
+
+def _in_order(calls: pd.DataFrame) -> Array:
+    """Return the rows of known trips by trip, sequence and time. In most feeds the trip alone settles that."""
+    order = np.argsort(calls["trip"].to_numpy(), kind="stable")
+    trip, sequence = calls["trip"].to_numpy()[order], calls["sequence"].to_numpy()[order]
+    if not ((trip[1:] > trip[:-1]) | (sequence[1:] > sequence[:-1])).all():
+        order = np.lexsort((np.fmin(calls["arrival"], calls["departure"]), calls["sequence"], calls["trip"]))
+    return order[np.searchsorted(trip, 0) :]
 
 
 def _available(feed: Feed, cells: pd.Series) -> Mask:
