@@ -37,7 +37,11 @@ def sample(cells: pd.Series) -> list[str]:
     """Return the first cells that are filled, as text."""
     if isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "iu":
         return list(map(str, cells.to_numpy()[:_SAMPLE].tolist()))
-    texts = (str(cell).strip() for cell in cells.iloc[:_SAMPLE].tolist())
+    if isinstance(cells.array, pd.arrays.ArrowStringArray):  # which pandas is slow to slice and list
+        first = cells.array.__arrow_array__()[:_SAMPLE].to_pylist()
+    else:
+        first = cells.iloc[:_SAMPLE].tolist()
+    texts = (str(cell).strip() for cell in first)
     return [text for text in texts if text.lower() not in _MISSING]
 
 

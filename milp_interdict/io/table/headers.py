@@ -34,6 +34,7 @@ _NAMES = {
     "date": ("date", "servicedate departuredate", ""),
     **dict.fromkeys(("arrival_date", "year", "month", "day", "directed"), ("", "", "")),
 }
+_RANKS = [(role, set(rank.split())) for role, ranks in _NAMES.items() for rank in ranks if rank]
 
 #: Names that only hint at a role. They fill a gap, and never displace or contradict a name from above.
 _HINTS = {
@@ -70,11 +71,11 @@ def candidates(headings: Sequence[Hashable], renamed: Mapping[str, Any]) -> dict
     named = {role_named(spelling): name for spelling, name in renamed.items()}
     found = {role: matching(name, headings) for role, name in named.items() if name not in (None, "")}
     others = [(heading, stem(heading)) for heading in headings if not any(heading in h for h in found.values())]
-    for role, ranks in _NAMES.items():
-        for rank in () if role in named else map(str.split, ranks):
-            if fitting := [heading for heading, name in others if name in rank]:
-                found[role] = [heading for heading in fitting if heading == role] or fitting
-                break
+    names = {name for _, name in others}
+    for role, rank in _RANKS:
+        if role not in named and role not in found and not names.isdisjoint(rank):
+            fitting = [heading for heading, name in others if name in rank]
+            found[role] = [heading for heading in fitting if heading == role] or fitting
     return found
 
 
