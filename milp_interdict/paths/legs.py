@@ -44,8 +44,9 @@ class Legs:
 
     def arcs_on(self, legs: Ids) -> tuple[Ids, Mask]:
         """Return the graph's arcs among these legs, and which of them are slow."""
-        legs = legs[self.arc[legs] != NONE]
-        return self.arc[legs], self.slow[legs]
+        arcs = self.arc.take(legs)
+        ridden = arcs != NONE
+        return arcs[ridden], self.slow.take(legs)[ridden]
 
     def items_on(self, legs: Ids | slice) -> Ids:
         """Return the items of these legs, one row for each item column."""
