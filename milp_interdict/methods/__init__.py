@@ -16,7 +16,7 @@ class Method(NamedTuple):
     name: str
     run: Callable[[Contest], None]
     objection: Callable[[Problem], str | None] = lambda _: None
-    bundles: bool = False  # whether identical arcs should reach it as one
+    bundles: bool = False  # whether it works on corridors, for which identical arcs are best made one
     proves: bool = True  # whether its bounds come with evidence
     offers_every_step: bool = False  # whether one run offers the cheapest strategy for every length on its way
 

@@ -15,6 +15,7 @@ from milp_interdict.methods.cover.probing import Prober
 from milp_interdict.methods.cover.tree import Tree
 from milp_interdict.methods.watch import Stop, Watch
 
+_PATIENCE = 0.4  # of a search, before the LP joins in and often shows that there is nothing to find
 _QUICK = 5e7  # work below which gaining a single step is good enough
 
 
@@ -26,7 +27,7 @@ def run(contest: Contest) -> None:
     prober = Prober(contest)
     while not contest.solved:
         contest.watch.check()
-        if (search := climb(contest, patience=1)) is not None:
+        if (search := climb(contest, _PATIENCE)) is not None:
             tree = Tree(search.corridor)
             if _decide(search, tree, prober) > _QUICK:
                 prober.rush(tree)
