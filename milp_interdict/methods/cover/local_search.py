@@ -18,7 +18,8 @@ _CALL_OVERHEAD = 100_000
 _TABU_STEPS = 4
 _EFFORTS_BEFORE_DIVING = 3  # first efforts that go into repairing the rounded root
 _SHORT_ROW = 5  # on shorter rows, where a column has few substitutes, annealing takes turns with the weights
-_HOTTEST, _COLDEST, _COOLING_CALLS = 0.5, 0.12, 32  # in units of the cheapest column's cost
+_HOTTEST, _COLDEST = 1.2, 0.15  # in units of the cheapest column's cost; less heat does not get out of a deep basin
+_COOLING_CALLS = 8  # the coolings take 3, 5, 7, ... times as many
 
 
 class LocalSearch:
@@ -70,7 +71,7 @@ class LocalSearch:
                 continue
             anneals = self._failures % 2 == 1 and self._rows.width < _SHORT_ROW
             bought = self._bought[int(anneals)]
-            cooling = _HOTTEST * (_COLDEST / _HOTTEST) ** (self._failures % _COOLING_CALLS / _COOLING_CALLS)
+            cooling = _HOTTEST * (_COLDEST / _HOTTEST) ** ((1 + self._failures / _COOLING_CALLS) ** 0.5 % 1)
             if not self._cover_known_rows(bought, int(min(work - self.work, _WORK_PER_CALL)), anneals * cooling):
                 self._failures += 1
                 continue
