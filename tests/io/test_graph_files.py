@@ -109,8 +109,18 @@ def test_json_that_does_not_say_whether_it_is_directed():
         ('{"type": "FeatureCollection"}', "no 'edges' or 'links'"),
         ('{"edges": [{"from": 1, "to": 2}]}', "lacks 'source'"),
         (graphml(""), "no arcs"),
+        (graphml('<edge source="s" target="t"/><edge source="s"/>'), "edge 2 lacks 'target'"),
+        (graphml('<edge target="t"/>'), "edge 1 lacks 'source'"),
+        (graphml('<node/><edge source="s" target="t"/>'), "node 3 lacks 'id'"),
+        ("graph [ node [ id 0 ] edge [ source 0 ] ]", "no 'target'"),
+        (node_link([], ("s", "t"), ("s", None)), "edge 2 lacks 'target'"),
+        (node_link([], (float("nan"), "t")), "edge 1 lacks 'source'"),
     ],
 )
 def test_a_bad_file_names_its_fault(text, message):
     with pytest.raises(mi.InputError, match=message):
         read(text)
+
+
+def test_a_node_may_be_called_none():
+    assert arcs(read(graphml('<edge source="s" target="None"/>'))) == [("s", "None", 1)]

@@ -3,7 +3,7 @@
 import json
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -63,6 +63,9 @@ def read_graphml(content: Content, options: Options) -> Graph:
             if declared.get("for", "all") == "all":  # NetworkX would drop its default
                 declared.set("for", "edge")
         edges = graphs[0].findall(".//{*}edge")
+        # NetworkX would call whatever is missing "None".
+        _require([edge.attrib for edge in edges], "edge", "source", "target")
+        _require([node.attrib for node in graphs[0].findall(".//{*}node")], "node", "id")
         if {edge.get("id") for edge in edges} == set(map(str, range(len(edges)))):
             edges.sort(key=lambda edge: int(edge.attrib["id"]))
         # NetworkX would merge edges that share an id, and refuse a graph in which only some are directed.
@@ -106,6 +109,7 @@ def read_node_link(content: Content, options: Options) -> Graph:
         if not isinstance(data, dict) or not data.keys() & {"edges", "links"}:
             raise ValueError("it has no 'edges' or 'links'")
         edges = data["edges" if "edges" in data else "links"]
+        _require(edges, "edge", "source", "target")
         if {edge.get("key") for edge in edges} == set(range(len(edges))):
             edges = sorted(edges, key=lambda edge: edge["key"])
         listed = [edge | {"key": key} for key, edge in enumerate(edges)]
@@ -141,6 +145,13 @@ def _parsing(name: str, format: str) -> Iterator[None]:
     ) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(f"{name} is not readable as {format}: {cause}; correct it, or save its edges as CSV") from None
+
+
+def _require(entries: Iterable[Mapping[str, Any]], kind: str, *fields: str) -> None:
+    for number, entry in enumerate(entries, 1):
+        for field in fields:
+            if (value := entry.get(field)) is None or value != value:  # pandas leaves NaN in JSON
+                raise ValueError(f"{kind} {number} lacks {field!r}")
 
 
 def _says_directed(flag: object) -> bool:
