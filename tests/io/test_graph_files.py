@@ -90,8 +90,36 @@ def test_a_node_is_one_however_the_list_and_the_edges_spell_it(listed, on_edges)
 @pytest.mark.parametrize("field", ["id", "name"])
 def test_edges_that_give_nodes_by_position_get_a_warning(field):
     graph = read(node_link([{field: "s"}, {field: "t"}], (0, 1)), warns="'s' is called 0")
-    assert arcs(graph) == [("0", "1", 1)]
+    assert (arcs(graph), list(graph.nodes)) == ([("0", "1", 1)], ["0", "1"])
     assert arcs(read(node_link([{"id": 1}, {"id": 0}], (0, 1)))) == [("0", "1", 1)]
+
+
+@pytest.mark.parametrize("names", [("s", "t", "far"), (3, 1, 2), ("2", "1", "0")])
+def test_a_name_stands_in_for_an_id(names):
+    graph = read(node_link([{"name": name, "x": x, "y": 0} for x, name in enumerate(names)], names[:2]))
+    assert list(graph.nodes) == list(map(str, names))
+    assert graph.coordinates[:, 0].tolist() == [0, 1, 2]
+    assert mi.evaluate(graph, *names[:2], "static").value == 1
+
+
+def test_nodes_without_id_or_name_add_none():
+    assert list(read(node_link([{"key": "s"}, {"key": "t"}], ("s", "t"))).nodes) == ["s", "t"]
+    assert list(read(node_link([{}, {}, {}], (0, 1))).nodes) == ["0", "1", "2"]
+
+
+@pytest.mark.parametrize(
+    ("field", "labels", "ends", "message"),
+    [
+        ("name", "210", (0, 1), "2 may mean a position, or the node at position 0"),
+        ("name", (1, 2, 3), (0, 1), "1 may mean a position"),
+        ("id", (1, 2, 3), (0, 1), "1 may mean a position"),
+        ("name", "st", (1, 2), "'1', which is no node's id or name"),
+        ("name", "sst", ("s", "t"), "several nodes are called 's'"),
+    ],
+)
+def test_edges_whose_nodes_are_in_doubt_are_refused(field, labels, ends, message):
+    with pytest.raises(mi.InputError, match=message):
+        read(node_link([{field: label} for label in labels], ends))
 
 
 def test_json_that_does_not_say_whether_it_is_directed():

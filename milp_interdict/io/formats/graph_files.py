@@ -3,6 +3,7 @@
 import json
 import re
 import warnings
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -20,6 +21,7 @@ from milp_interdict.io.table.cells import TextTable
 from milp_interdict.io.text.files import Content
 from milp_interdict.model.errors import InputError
 from milp_interdict.model.graph import Graph
+from milp_interdict.model.names import spelling
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -113,18 +115,41 @@ def read_node_link(content: Content, options: Options) -> Graph:
         if {edge.get("key") for edge in edges} == set(range(len(edges))):
             edges = sorted(edges, key=lambda edge: edge["key"])
         listed = [edge | {"key": key} for key, edge in enumerate(edges)]
-        whole = {"directed": True, "multigraph": True, "nodes": data.get("nodes", []), "edges": listed}
+        ends = [edge[end] for edge in edges for end in ("source", "target")]
+        nodes = _identified(data.get("nodes", []), ends, content.name, options)
+        whole = {"directed": True, "multigraph": True, "nodes": nodes, "edges": listed}
         network = nx.node_link_graph(whole, edges="edges")
-    ids = [node.get("id", node.get("name")) for node in data.get("nodes", [])]
-    ends = {str(edge[end]) for edge in edges for end in ("source", "target")}
-    if ids and ids[0] is not None and ends <= set(map(str, range(len(ids)))) - set(map(str, ids)):
-        remark = f"the edges of {content.name} give their nodes by position, so {ids[0]!r} is called 0, and so on"
-        options.note(f"{remark}; to use the names, write them as source and target", warn=True)
     if "directed" not in data and options.undirected is None:
         remark = f"{content.name} does not say whether it is directed, and was taken to be undirected"
         options.note(f"{remark}; give --directed or --undirected", warn=True)
         options = replace(options, undirected=True)
     return _graph(network, {}, _says_directed(data.get("directed")), content.name, options)
+
+
+def _identified(nodes: list[dict[str, Any]], ends: list[Any], name: str, options: Options) -> list[dict[str, Any]]:
+    """Return the nodes, each with the id that the edges know it by: its own, its name or its position."""
+    labels = [node.get("id", node.get("name")) for node in nodes]
+    uses = Counter(spelling(label) for label in labels if label is not None)
+    given, positions = set(map(spelling, ends)), {str(position) for position in range(len(nodes))}
+    has_ids, unlisted = all("id" in node for node in nodes), given - uses.keys()
+    advice = "give each node an 'id', and write those as source and target"
+    # Numbers are positions in D3 unless the nodes have ids.
+    if given <= positions and (unlisted or not (has_ids or all(isinstance(end, str) for end in ends))):
+        renamed = [(at, label) for at, label in enumerate(labels) if label is not None and spelling(label) != str(at)]
+        for at, label in renamed:
+            if spelling(label) in positions:
+                raise InputError(f"{name}: {label} may mean a position, or the node at position {at}; {advice}")
+        for at, label in renamed[:1]:
+            remark = f"the edges of {name} give their nodes by position, so {label!r} is called {at}, and so on"
+            options.note(f"{remark}; to use the names, write them as source and target", warn=True)
+        return [node | {"id": at} for at, node in enumerate(nodes)]
+    if has_ids:
+        return nodes
+    if uses and unlisted:
+        raise InputError(f"{name}: an edge ends at {min(unlisted)!r}, which is no node's id or name; {advice}")
+    if shared := [end for end in given if uses[end] > 1]:
+        raise InputError(f"{name}: several nodes are called {min(shared)!r}; {advice}")
+    return [node | {"id": label} for node, label in zip(nodes, labels, strict=True) if label is not None]
 
 
 @contextmanager
@@ -134,6 +159,8 @@ def _parsing(name: str, format: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):  # about ports and untyped keys, which do not matter here
             yield
+    except InputError:
+        raise
     except (
         nx.NetworkXException,
         SyntaxError,
