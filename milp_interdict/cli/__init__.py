@@ -10,6 +10,7 @@ from contextlib import suppress
 import typer
 
 from milp_interdict.cli import checking, demand, fortify, generate, questions, research, retiming
+from milp_interdict.cli.files import guarded
 from milp_interdict.cli.options import with_groups
 from milp_interdict.cli.terminal import BAD_INPUT, INTERRUPTED, tell
 from milp_interdict.model.errors import InputError, InputWarning
@@ -37,7 +38,7 @@ for command in (
     research.theorems,
     research.experiment,
 ):
-    app.command()(with_groups(command))
+    app.command()(guarded(with_groups(command)))
 app.add_typer(generate.app, name="generate")
 
 

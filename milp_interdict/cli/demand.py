@@ -6,6 +6,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+from milp_interdict.cli.files import WRITTEN
 from milp_interdict.cli.options import Budget, Json, option
 from milp_interdict.cli.posing import Terms
 from milp_interdict.cli.reading import Map, Reading
@@ -15,7 +16,9 @@ if TYPE_CHECKING:
     from milp_interdict.model.demand import DemandProblem
 
 TimeLimit = Annotated[float | None, option("SECONDS", "Stop then, with what is known so far.")]
-Bars = Annotated[Path | None, option("FILE", "Draw the greatest losses as bars into a .png, .svg or .pdf file.")]
+Bars = Annotated[
+    Path | None, option("FILE", "Draw the greatest losses as bars into a .png, .svg or .pdf file."), WRITTEN
+]
 
 
 @dataclass
@@ -35,13 +38,12 @@ class Travellers:
     demand_columns: Annotated[str | None, option("LIST", "from=ori,travellers=n to name the demand's columns.")] = None
     demand_sheet: Annotated[str | None, option("NAME", "The sheet of a workbook of demand.")] = None
 
-    def posed(self, terms: Terms, reading: Reading, budget: object, *outputs: Path | None) -> "DemandProblem":
-        """Read both files, which none of the outputs may replace, and check the question against them."""
+    def posed(self, terms: Terms, reading: Reading, budget: object) -> "DemandProblem":
+        """Read both files, and check the question against them."""
         from milp_interdict.demand.questions import posed
         from milp_interdict.io import read_demand
         from milp_interdict.model.options import Options
 
-        reading.check_outputs(*outputs, inputs=[self.demand, terms.costs])
         graph, keywords, table = reading.graph(), terms.keywords(reading), None
         if self.demand is not None:
             how = {"decimal": reading.decimal, "encoding": reading.encoding}
@@ -56,7 +58,9 @@ def rank(
     *,
     time_limit: TimeLimit = None,
     as_json: Json = False,
-    table: Annotated[Path | None, option("FILE", "Save the whole ranking as .csv, .csv.gz or .parquet.")] = None,
+    table: Annotated[
+        Path | None, option("FILE", "Save the whole ranking as .csv, .csv.gz or .parquet."), WRITTEN
+    ] = None,
     plot: Bars = None,
     map: Map = None,
     reading: Reading,
@@ -73,7 +77,7 @@ def rank(
     from milp_interdict.methods.watch import Watch
 
     output = Output(reading, as_json, plot, table, map=map)
-    problem = travellers.posed(terms, reading, math.inf, plot, table, map)
+    problem = travellers.posed(terms, reading, math.inf)
     with live_line() as show, Watch.running(time_limit) as watch:
         ranking = ranking_of(problem, watch, lambda share, _: show(f"{share:.0%} ranked"))
     return output.put(ranking, ranking.saved, lambda plot: plot.losses(ranking))
@@ -86,8 +90,10 @@ def disrupt(
     *,
     time_limit: TimeLimit = None,
     as_json: Json = False,
-    table: Annotated[Path | None, option("FILE", "Save the arcs removed as .csv, .csv.gz or .parquet.")] = None,
-    losses: Annotated[Path | None, option("FILE", "Save each row's loss in the same way.")] = None,
+    table: Annotated[
+        Path | None, option("FILE", "Save the arcs removed as .csv, .csv.gz or .parquet."), WRITTEN
+    ] = None,
+    losses: Annotated[Path | None, option("FILE", "Save each row's loss in the same way."), WRITTEN] = None,
     plot: Bars = None,
     map: Map = None,
     reading: Reading,
@@ -109,7 +115,7 @@ def disrupt(
     output = Output(reading, as_json, plot, table, map=map)
     if losses is not None:
         check_table_path(losses)
-    problem = travellers.posed(terms, reading, budget, plot, table, losses, map)
+    problem = travellers.posed(terms, reading, budget)
     with live_line() as show, Watch.running(time_limit) as watch:
 
         def progress(value: float, bound: float) -> None:

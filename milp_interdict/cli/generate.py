@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from milp_interdict.cli.files import WRITTEN, guarded
 from milp_interdict.cli.options import option
 from milp_interdict.cli.terminal import tell
-from milp_interdict.model.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-Out = Annotated[Path | None, option("FILE", "A .csv, .csv.gz or .parquet file; by default, standard output.")]
+Out = Annotated[Path | None, option("FILE", "A .csv, .csv.gz or .parquet file; by default, standard output."), WRITTEN]
 Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same instance.")]
 Arcs = Annotated[int, typer.Option(metavar="N", help="The number of arcs.")]
 Side = Annotated[int, typer.Option(metavar="N", help="The number of nodes along one side.")]
@@ -31,6 +31,7 @@ SourceFile = Annotated[
 
 
 @app.command()
+@guarded
 def random(
     arcs: Arcs = 1000,
     seed: Seed = 0,
@@ -49,6 +50,7 @@ def random(
 
 
 @app.command()
+@guarded
 def timetable(
     arcs: Arcs = 10_000,
     seed: Seed = 0,
@@ -64,6 +66,7 @@ def timetable(
 
 
 @app.command()
+@guarded
 def layered_grid(side: Side = 10, seed: Seed = 0, max_length: int = 10, max_cost: MaxCost = 5, out: Out = None) -> None:
     """A static grid in the style of Israeli and Wood."""
     from milp_interdict.study import generators
@@ -72,6 +75,7 @@ def layered_grid(side: Side = 10, seed: Seed = 0, max_length: int = 10, max_cost
 
 
 @app.command()
+@guarded
 def delay_grid(
     side: Side = 10,
     seed: Seed = 0,
@@ -87,6 +91,7 @@ def delay_grid(
 
 
 @app.command()
+@guarded
 def down_right(
     side: Side = 20, seed: Seed = 0, max_length: int = 10, max_delay: MaxDelay = 10, out: Out = None
 ) -> None:
@@ -97,6 +102,7 @@ def down_right(
 
 
 @app.command()
+@guarded
 def road_grid(
     side: Side = 30,
     seed: Seed = 0,
@@ -110,6 +116,7 @@ def road_grid(
 
 
 @app.command()
+@guarded
 def road_network(
     side: Side = 30,
     seed: Seed = 0,
@@ -123,6 +130,7 @@ def road_network(
 
 
 @app.command()
+@guarded
 def lattice(
     side: Side = 10,
     seed: Seed = 0,
@@ -138,6 +146,7 @@ def lattice(
 
 
 @app.command()
+@guarded
 def contacts(arcs: Arcs = 10_000, seed: Seed = 0, people: int = 200, horizon: int = 10**7, out: Out = None) -> None:
     """Messages between people, a few of whom send most."""
     from milp_interdict.study import generators
@@ -146,6 +155,7 @@ def contacts(arcs: Arcs = 10_000, seed: Seed = 0, people: int = 200, horizon: in
 
 
 @app.command()
+@guarded
 def extension_parallel(arcs: Arcs = 1000, seed: Seed = 0, max_cost: MaxCost = 5, out: Out = None) -> None:
     """An extension-parallel temporal graph."""
     from milp_interdict.study import generators
@@ -154,6 +164,7 @@ def extension_parallel(arcs: Arcs = 1000, seed: Seed = 0, max_cost: MaxCost = 5,
 
 
 @app.command()
+@guarded
 def max2sat(
     file: SourceFile = None,
     delta: Annotated[int | None, option("N", "The clauses to satisfy; by default the most that can be.")] = None,
@@ -173,11 +184,12 @@ def max2sat(
     reduction = reduce_max2sat(
         formula, oracles.most_satisfiable(formula) if delta is None else delta, variant, epsilon=epsilon
     )
-    _put(reduction.table, out, file)
+    _put(reduction.table, out)
     tell(f"--budget {reduction.budget} reaches a duration of 3 just if {reduction.delta} clauses can be satisfied")
 
 
 @app.command()
+@guarded
 def node_cover(
     file: SourceFile = None,
     size: Annotated[int | None, option("N", "The size of the cover; by default the least possible.")] = None,
@@ -196,16 +208,14 @@ def node_cover(
     reduction = node_cover.reduce_node_cover(
         network, oracles.smallest_cover(network) if size is None else size, unit_costs=unit_costs
     )
-    _put(reduction.table, out, file)
+    _put(reduction.table, out)
     tell(f"--budget {reduction.budget} separates s from t just if that many nodes cover every edge")
 
 
-def _put(table: "pd.DataFrame", out: Path | None, source: Path | None = None) -> None:
+def _put(table: "pd.DataFrame", out: Path | None) -> None:
     from milp_interdict.io.writing.tables import csv_text, write_table
 
     if out is None:
         sys.stdout.write(csv_text(table))
-    elif source is not None and out.resolve() == source.resolve():
-        raise InputError(f"{out} is the input; choose another name for the output")
     else:
         write_table(table, out)

@@ -9,6 +9,8 @@ from typing import Annotated, Any
 
 import typer
 
+from milp_interdict.cli.files import WRITTEN
+
 
 def option(metavar: str, help: str) -> Any:
     """Describe an option that takes a value."""
@@ -17,11 +19,11 @@ def option(metavar: str, help: str) -> Any:
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of the summary.")]
 Budget = Annotated[str, option("NUMBER", "The most that the interdictor may spend.")]
-Plot = Annotated[Path | None, option("FILE", "Draw the answer into a .png, .svg or .pdf file.")]
-ProofFile = Annotated[Path | None, option("FILE.vipr", "Write the proof, however large, in the VIPR format.")]
+Plot = Annotated[Path | None, option("FILE", "Draw the answer into a .png, .svg or .pdf file."), WRITTEN]
+ProofFile = Annotated[Path | None, option("FILE.vipr", "Write the proof, however large, in the VIPR format."), WRITTEN]
 TimeLimit = Annotated[float | None, option("SECONDS", "Stop then, with the best strategy so far and a bound.")]
 Threads = Annotated[int, option("N", "Threads for the search tree (default 1).")]
-TableFile = Annotated[Path | None, option("FILE", "Save the arcs or steps as .csv, .csv.gz or .parquet.")]
+TableFile = Annotated[Path | None, option("FILE", "Save the arcs or steps as .csv, .csv.gz or .parquet."), WRITTEN]
 
 
 def with_groups(command: Callable[..., Any]) -> Callable[..., Any]:

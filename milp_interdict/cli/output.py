@@ -36,7 +36,7 @@ class Printable(Protocol):
 
 
 class Output:
-    """Checks the paths at once and prints before it writes, so that a long solve is never lost."""
+    """Checks the files' endings at once and prints before it writes, so that a long solve is never lost."""
 
     def __init__(
         self,
@@ -44,17 +44,13 @@ class Output:
         as_json: bool,
         plot: Path | None,
         table: Path | None = None,
-        export: Path | None = None,
         *,
         map: Path | None = None,
     ) -> None:
         self.as_json, self.plot, self.table, self.map = as_json, plot, table, map
-        reading.check_outputs(plot, table, export, map)
         reading.for_map = map is not None
         if map is not None and map.suffix.lower() not in (*_PICTURE_FORMATS, ".geojson"):
             raise InputError(f"--map writes {', '.join(_PICTURE_FORMATS)} or .geojson, not {map.name!r}")
-        if map is not None and plot is not None and map.resolve() == plot.resolve():
-            raise InputError(f"--map and --plot would both write {map}; choose another name for one")
         if plot is not None and plot.suffix.lower() not in _PICTURE_FORMATS:
             raise InputError(f"--plot writes {', '.join(_PICTURE_FORMATS)}, not {plot.name!r}")
         if table is not None:

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
+from milp_interdict.cli.files import WRITTEN
 from milp_interdict.cli.options import Budget, Json, Plot, ProofFile, TableFile, option
 from milp_interdict.cli.posing import Question, Search
 from milp_interdict.cli.reading import Map, Reading
@@ -20,7 +21,7 @@ def solve(
     map: Map = None,
     table: TableFile = None,
     proof: ProofFile = None,
-    export: Annotated[Path | None, option("FILE", "Write the MILP as .lp or .mps as well.")] = None,
+    export: Annotated[Path | None, option("FILE", "Write the MILP as .lp or .mps as well."), WRITTEN] = None,
     reading: Reading,
 ) -> int:
     """Find the worst that a budget can do.
@@ -35,7 +36,7 @@ def solve(
     from milp_interdict.solving.proof_files import filed
     from milp_interdict.solving.single import best_strategy
 
-    output = Output(reading, as_json, plot, table, export, map=map)
+    output = Output(reading, as_json, plot, table, map=map)
     problem = question.posed(reading, budget)
     with live_line() as show:
         if export is not None:

@@ -1,19 +1,21 @@
 """The options that say which file to read, and how."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from milp_interdict.cli.files import WRITTEN
 from milp_interdict.cli.options import option
 from milp_interdict.model.errors import InputError
 
 if TYPE_CHECKING:
     from milp_interdict.model.graph import Graph
 
-Map = Annotated[Path | None, option("FILE", "Draw the answer on the network: .png, .svg, .pdf, or .geojson for a GIS.")]
+Map = Annotated[
+    Path | None, option("FILE", "Draw the answer on the network: .png, .svg, .pdf, or .geojson for a GIS."), WRITTEN
+]
 
 
 @dataclass
@@ -93,13 +95,3 @@ class Reading:
         return (
             None if path is None else read_lookup(path, key_columns=keys, encoding=self.encoding, decimal=self.decimal)
         )
-
-    def check_outputs(self, *paths: Path | None, inputs: Iterable[str | Path | None] = ()) -> None:
-        """Refuse, before any work is done, an output that cannot be written or would replace the input."""
-        for path in filter(None, paths):
-            if path.resolve() in {Path(file).resolve() for file in (self.file, self.nodes, *inputs) if file}:
-                raise InputError(f"{path} is the input; choose another name for the output")
-            if not path.resolve().parent.is_dir() or path.is_dir():
-                raise InputError(
-                    f"cannot write {path}: {'it is a folder' if path.is_dir() else 'its folder does not exist'}"
-                )

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from milp_interdict.cli.files import WRITTEN
 from milp_interdict.cli.options import Budget, Json, Plot, option
 from milp_interdict.cli.reading import Reading
 from milp_interdict.cli.terminal import live_line
@@ -36,7 +37,7 @@ def retime(
     time_limit: Annotated[float | None, option("SECONDS", "Stop then, with the best moves so far and a bound.")] = None,
     as_json: Json = False,
     plot: Plot = None,
-    table: Annotated[Path | None, option("FILE", "Save the moved arcs as .csv, .csv.gz or .parquet.")] = None,
+    table: Annotated[Path | None, option("FILE", "Save the moved arcs as .csv, .csv.gz or .parquet."), WRITTEN] = None,
     reading: Reading,
 ) -> int:
     """Find the moves of start times that hurt, or help, most.

@@ -4,10 +4,13 @@ import subprocess
 import sys
 
 import pytest
+import typer
 
 import milp_interdict as mi
+from milp_interdict import cli
 
 TRIP = ("example", "--source", "Harbour", "--target", "Airport", "--objective", "sd")
+QUESTIONS = ("solve", "evaluate", "frontier", "cheapest", "fortify", "rank", "disrupt", "retime")
 
 
 def strict(text):
@@ -146,3 +149,30 @@ def test_ctrl_c_prints_the_best_so_far_and_exits_130(command, monkeypatch):
     status, output, _ = command("solve", *TRIP, "--budget", 2, "--json")
     signal.signal(signal.SIGINT, previous)
     assert (status, strict(output)["status"]) == (130, "interrupted")
+
+
+@pytest.mark.parametrize("name", [*QUESTIONS, "certify", "generate/max2sat", "generate/node-cover"])
+def test_no_output_replaces_an_input_or_another_output(name, command, write, tmp_path, monkeypatch):
+    described = typer.main.get_command(cli.app)
+    for word in name.split("/"):
+        described = described.commands[word]
+    files = [p for p in described.params if "FILE" in (p.metavar or "") or p.metavar == "RESULT"]
+    inputs = {"file", "result", "nodes", "costs", "protection_costs", "max_wait", "demand"}
+    pairs = [(p, q) for p in files for q in files if p is not q and q.name not in inputs]
+    assert pairs
+    kept = write("kept.csv", "mine")
+    monkeypatch.chdir(tmp_path)
+    for other, output in pairs:
+        values = {p: "1" for p in described.params if p.required} | {other: kept, output: "kept.csv"}
+        words = [f"{p.opts[0]}={value}" if p.opts[0][0] == "-" else value for p, value in values.items()]
+        status, _, errors = command(*name.split("/"), *words)
+        cause = "is the input" if other.name in inputs else "would both write"
+        assert (status, cause in errors, kept.read_text()) == (2, True, "mine"), words
+
+
+def test_an_input_is_known_by_its_other_names(command, write, tmp_path, monkeypatch):
+    costs = write("costs.csv", "arc,cost\n0,2\n")
+    (link := tmp_path / "link.csv").symlink_to(costs)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    for given, table in (("~/costs.csv", costs), (costs, link), (link, costs)):
+        assert "is the input" in command("solve", *TRIP, "--budget", 1, "--costs", given, "--table", table)[2]
