@@ -176,3 +176,10 @@ def test_an_input_is_known_by_its_other_names(command, write, tmp_path, monkeypa
     monkeypatch.setenv("HOME", str(tmp_path))
     for given, table in (("~/costs.csv", costs), (costs, link), (link, costs)):
         assert "is the input" in command("solve", *TRIP, "--budget", 1, "--costs", given, "--table", table)[2]
+
+
+@pytest.mark.parametrize("option", ["--costs", "--max-wait", "--protection-costs"])
+def test_a_row_of_totals_is_refused_as_an_unknown_name(option, command, write):
+    table = write("values.csv", "Market,2\nTotal,2\n" if option != "--max-wait" else "Market,2m\nTotal,2m\n")
+    status, _, errors = command("fortify", *TRIP, "--budget", 1, "--protect", 1, "--remove", "node", option, table)
+    assert (status, "'Total' is not a node" in errors) == (2, True)
