@@ -63,6 +63,28 @@ def test_places_that_look_like_numbers_or_headings(write):
     assert rows(pd.DataFrame({"from": [1.0], "to": [2.0]})) == [(1, 2, 1)]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "A,B,C\n0,5,7\n3,0,2\n4,1,0\n",
+        "A,B,C\n-,5,7\n3,-,2\n4,1,-\n",
+        "A,B,C,origin\n0,5,7,A\n3,0,2,B\n4,1,0,C\n",
+        "1,2,3\n1,5,7\n3,0,2\n2,1,0\n",
+        "1,2,3,origin\n1,5,7,1\n3,0,2,2\n2,1,0,3\n",
+    ],
+)
+def test_travellers_are_not_taken_for_origins(text):
+    for source in (io.StringIO(text), pd.read_csv(io.StringIO(text))):
+        with pytest.raises(mi.InputError, match=r"seems to hold travellers|is no matrix"):
+            read_demand(source)
+
+
+@pytest.mark.parametrize("header", ["origin,A,B", "Zone ID,A,B", ",A,B", "Bezirk,3,4"])
+def test_numbered_origins_may_differ_from_the_destinations(header):
+    _, first, second = header.split(",")
+    assert rows(io.StringIO(f"{header}\n1,4,0\n2,0,7\n")) == [("1", first, 4), ("2", second, 7)]
+
+
 def test_tntp_trips(write):
     text = "<TOTAL OD FLOW> 7.5\n<END OF METADATA>\n~ a remark\nOrigin \t1\n 1 : 0.0; 2 :  5.5;\n\nOrigin 2\n1:2;\n"
     assert rows(write("trips.tntp", text)) == [("1", "2", 5.5), ("2", "1", 2)]

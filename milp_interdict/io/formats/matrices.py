@@ -29,6 +29,7 @@ _TOTAL = re.compile(
 _SIDE = re.compile(
     r"(?<![a-z])(?:(from|orig|origins?|entry|entries|boarding)|to|dest|destinations?|exits?|alighting)(?![a-z])"
 )
+_CORNER = re.compile(r"(?:zone|taz|stop|station|node|place)?s?(?:id|code|no)?|od|index|unnamed0")
 _NUMBER = re.compile(r"[+-]?[.,]?[0-9][0-9.,' \u00a0\u202f\u2019eE+-]*")
 _SAMPLE_ROWS = 2000  # looked at to tell a matrix from a long table, whose first column repeats well before that
 
@@ -97,6 +98,7 @@ def long_form(grid: Grid, ends: Sequence[Hashable], options: Options) -> TextTab
     above = [[cell for cell in row if cell] for number, row in rows.items() if number < top]
     captions = [rows[top][left] * (not shift), *(row[0] for row in reversed(above) if len(row) > 1)]
     down = [row[0] for row in body.values()]
+    _check_side(captions[0], down, across, grid.name)
     return _unfolded(TextTable(cells, grid.name, grid.row, grid.semicolons), down, across, captions, options)
 
 
@@ -105,13 +107,15 @@ def long_form_of_frame(table: pd.DataFrame, name: str, ends: Sequence[Hashable],
     if table.index.nlevels > 1 or table.columns.nlevels > 1 or table.empty:
         return None
     is_numbered = isinstance(table.index, pd.RangeIndex) and table.index.name is None
-    if is_numbered and not set(map(str, table.columns)) <= set(map(str, table.index)):
+    if in_column := is_numbered and not set(map(str, table.columns)) <= set(map(str, table.index)):
         table = table.set_index(table.columns[0])
     if table.empty or not _may_be_matrix(table.index[:_SAMPLE_ROWS].tolist(), ends):
         return None
     cells = table.astype("str").fillna("").set_axis(range(table.shape[1]), axis=1)
     if not _are_amounts(cells.iloc[0].tolist()):
         return None
+    if in_column:
+        _check_side(str(table.index.name), table.index.tolist(), table.columns.tolist(), name)
     captions, options.decimal = [str(table.index.name or "")], options.decimal or "."
     return _unfolded(TextTable(cells, name, "row"), table.index.tolist(), table.columns.tolist(), captions, options)
 
@@ -119,6 +123,20 @@ def long_form_of_frame(table: pd.DataFrame, name: str, ends: Sequence[Hashable],
 def _may_be_matrix(down: Sequence[Hashable], ends: Sequence[Hashable]) -> bool:
     labels = [label for label in down if label != ""]
     return len(set(labels)) == len(labels) and set(ends) <= set(labels)
+
+
+def _check_side(corner: str, down: Sequence[Hashable], across: Sequence[Hashable], name: str) -> None:
+    """Refuse a first column that may hold travellers to the place in the corner, and not places."""
+    side = [str(label) for label in down if not is_total(label)]
+    top = {str(label) for label in across if label != "" and not is_total(label)}
+    if not bare(corner) or _SIDE.search(corner.casefold()) or _CORNER.fullmatch(bare(corner)):
+        return
+    is_like_the_top = set(side) <= top or all(map(_NUMBER.fullmatch, top))
+    if side and _are_amounts(side) and (_NUMBER.fullmatch(corner) or not is_like_the_top):
+        raise InputError(
+            f"{name}: the matrix's first column, {corner!r}, seems to hold travellers and not places; "
+            "put the origins first, under the heading 'origin'"
+        )
 
 
 def _are_amounts(cells: list[str]) -> bool:
