@@ -11,6 +11,10 @@ from milp_interdict.model.exact.numbers import spelled
 #: A result holds a proof of up to this many numbers, which as JSON take about five bytes each.
 MOST_NUMBERS = 20_000_000
 
+#: Why evidence was left out. A tree of any size can go to a file, but a certificate must fit in memory.
+TOO_LARGE = f"it has more than {MOST_NUMBERS:,} numbers"
+TOO_LONG = "its paths have too many arcs to keep, even in a file"
+
 
 class Tree(NamedTuple):
     """A proof by branching. Its `steps` are spelled out when asked for, from memory or from disk."""

@@ -8,14 +8,12 @@ from typing import Any
 import numpy as np
 
 from milp_interdict.answers.journey import Journey, WeightedJourney
-from milp_interdict.answers.proof import MOST_NUMBERS, Evidence, Tree
+from milp_interdict.answers.proof import TOO_LARGE, TOO_LONG, Evidence, Tree
 from milp_interdict.methods.contest import Contest, Packing
 from milp_interdict.methods.recording import Recording
 from milp_interdict.model.arrays import INF, Ids, ids_of
 from milp_interdict.paths.legs import Legs
 from milp_interdict.solving.bundles import Bundles
-
-TOO_LARGE = f"it has more than {MOST_NUMBERS:,} numbers"
 
 
 def evidence_of(contest: Contest, bundles: Bundles | None) -> Evidence:
@@ -28,7 +26,7 @@ def evidence_of(contest: Contest, bundles: Bundles | None) -> Evidence:
         if contest.proof is not None and contest.proof.whole:
             return Evidence(tree=_tree(contest, contest.proof, bundles))
         if contest.proof is not None or contest.packing is not None:
-            return Evidence(left_out=TOO_LARGE)
+            return Evidence(left_out=TOO_LONG if contest.proof is None else TOO_LARGE)
     return Evidence()
 
 

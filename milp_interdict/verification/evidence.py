@@ -6,14 +6,13 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
+from milp_interdict.answers.proof import TOO_LONG
 from milp_interdict.model.exact.numbers import exact
 from milp_interdict.verification.program import Bound, PathProgram
 from milp_interdict.verification.proof import Checker
 from milp_interdict.verification.verdict import Refuted, require
 
 Certificate = Sequence[Mapping[str, Any]]
-
-_FLOW_METHODS = ("cut", "extension-parallel")  # their evidence is a certificate, which unlike a tree must fit in memory
 
 
 def proves(holder: Mapping[str, Any], bound: Bound) -> bool:
@@ -34,9 +33,8 @@ def whereabouts(holder: Mapping[str, Any]) -> str | None:
         return f"the proof is in the file {proof['file']}, which verify checks if it is given"
     if not proof:
         return None
-    if holder["method"] in _FLOW_METHODS and proof["left_out"] != "none was asked for":
-        return "the proof was left out (its paths have too many arcs to keep, even in a file)"
-    return f"the proof was left out ({proof['left_out']}); certify --proof FILE writes it"
+    advice = "" if proof["left_out"] == TOO_LONG else "; certify --proof FILE writes it"
+    return f"the proof was left out ({proof['left_out']}){advice}"
 
 
 def packed(certificate: Certificate, bound: Bound) -> list[tuple[int, Fraction]]:

@@ -89,7 +89,7 @@ def test_a_certificate_that_is_too_long_is_said_to_be_left_out(monkeypatch, tmp_
     assert (verdict.ok, verdict.optimal) == (True, False)
     assert "the proof was left out" in verdict.message
     assert "certify" not in verdict.message
-    with pytest.warns(mi.InputWarning, match="was not written: the proof was left out"):
+    with pytest.warns(mi.InputWarning, match=r"was not written: the proof was left out \(its paths have too many"):
         mi.certify(graph, result, proof=file)
     assert not file.exists()
     assert mi.verify(graph, mi.frontier(graph, *question))
