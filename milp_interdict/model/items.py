@@ -10,7 +10,7 @@ import pandas as pd
 from milp_interdict.model.arrays import Ids, Mask, ids_of
 from milp_interdict.model.errors import InputError
 from milp_interdict.model.exact.column import Column
-from milp_interdict.model.exact.numbers import exact, not_negative
+from milp_interdict.model.exact.numbers import Exact, exact, not_negative
 from milp_interdict.model.graph import Graph
 from milp_interdict.model.json_values import from_json
 from milp_interdict.model.names import Directory
@@ -90,8 +90,16 @@ class Items:
             raise InputError(f"{what} must be a list of {self.unit} names or ids, not {type(names).__name__}")
         return np.unique(np.array([item for name in names for item in self.locate(from_json(name), what)], np.int32))
 
+    def repriced(self, costs: Mapping[Hashable, Exact], what: str) -> "Items":
+        """Return the items with these costs by name in place of their own."""
+        prices = {item: cost for name, cost in costs.items() for item in self.locate(name, what)}
+        if not prices:
+            return self
+        price = self.price.with_entries(np.array(list(prices)), Column.of_values(list(prices.values())))
+        return replace(self, price=price)
 
-def items_of(graph: Graph, unit: str, costs: Mapping[Hashable, object], terminals: Ids) -> Items:
+
+def items_of(graph: Graph, unit: str, costs: Mapping[Hashable, Exact], terminals: Ids) -> Items:
     """Group the graph's arcs into items of the given unit and price them."""
     if unit == "arc":
         count = len(graph) // 2 if graph.undirected else len(graph)
@@ -108,15 +116,18 @@ def items_of(graph: Graph, unit: str, costs: Mapping[Hashable, object], terminal
     else:
         codes, names = _links(graph) if unit == "link" else _groups(graph, unit)
         items = Items(graph, unit, names, Column.ones(len(names)), codes)
-    prices = {
-        item: not_negative(exact(cost, f"the cost of {name!r}"), f"the cost of {name!r}")
-        for name, cost in costs.items()
-        for item in items.locate(name, "costs:")
-    }
-    if not prices:
-        return items
-    price = items.price.with_entries(np.array(list(prices)), Column.of_values(list(prices.values())))
-    return replace(items, price=price)
+    return items.repriced(costs, "costs:")
+
+
+def costs_of(table: object, option: str, noun: str) -> dict[Hashable, Exact]:
+    """Check the costs by name that an option gives, if it gives any."""
+    if table is not None and not isinstance(table, Mapping | pd.Series):
+        raise InputError(f"{option} must be a mapping from names to numbers, not a {type(table).__name__}")
+    costs: dict[Hashable, Exact] = {}
+    for name, cost in () if table is None else table.items():
+        what = f"the {noun} of {name!r}"
+        costs[name] = not_negative(exact(cost, what), what)
+    return costs
 
 
 def _links(graph: Graph) -> tuple[Ids, pd.Index]:

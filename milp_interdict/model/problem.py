@@ -17,7 +17,7 @@ from milp_interdict.model.errors import InputError, InputWarning
 from milp_interdict.model.exact.column import Column
 from milp_interdict.model.exact.numbers import Exact, Scale, exact, not_negative
 from milp_interdict.model.graph import Graph
-from milp_interdict.model.items import Items, items_of
+from milp_interdict.model.items import Items, costs_of, items_of
 from milp_interdict.model.options import DEFAULTS, Options
 from milp_interdict.model.wording import suggestion
 
@@ -191,7 +191,7 @@ def pose(
     if first is not None and last is not None and first > last:
         raise InputError(f"after ({after}) is later than before ({before})")
     waits, wait_limit = _waiting(graph, max_wait)
-    prices = _mapping(options.costs, "costs") if options.costs is not None else {}
+    prices = costs_of(options.costs, "costs", "cost")
     items = items_of(graph, options.remove, prices, np.concatenate([sources, targets]))
     return Problem(
         graph,
@@ -202,7 +202,7 @@ def pose(
         waits,
         first,
         last,
-        {name: exact(cost, "cost") for name, cost in prices.items()},
+        prices,
         sources,
         targets,
         items,
@@ -217,12 +217,6 @@ def _clamped(value: Exact, scale: Scale, *, up: bool = False) -> int:
     return max(-INF, min(INF, scale.ceil(value) if up else scale.floor(value)))
 
 
-def _mapping(table: object, what: str) -> dict[Hashable, object]:
-    if not isinstance(table, Mapping | pd.Series):
-        raise InputError(f"{what} must be a mapping from names to numbers, not a {type(table).__name__}")
-    return dict(table.items())
-
-
 def _waiting(graph: Graph, max_wait: object) -> tuple[Exact | dict[Hashable, Exact] | None, Ticks | None]:
     """Return the waiting limits as posed, and in ticks by node if any is finite."""
     if max_wait is None:
@@ -231,7 +225,7 @@ def _waiting(graph: Graph, max_wait: object) -> tuple[Exact | dict[Hashable, Exa
     posed: Exact | dict[Hashable, Exact]
     if isinstance(max_wait, Mapping | pd.Series):
         posed = {}
-        for node, wait in _mapping(max_wait, "max_wait").items():
+        for node, wait in max_wait.items():
             what = f"max_wait at {node!r}"
             posed[node] = not_negative(graph.clock.span(wait, what), what)
             limit[graph.locate(node, "max_wait:")] = _clamped(posed[node], graph.scale)

@@ -5,13 +5,10 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-import pandas as pd
-
 from milp_interdict.model.arrays import Ids
-from milp_interdict.model.errors import InputError
 from milp_interdict.model.exact.column import Column
 from milp_interdict.model.exact.numbers import Exact, exact, not_negative
+from milp_interdict.model.items import costs_of
 from milp_interdict.model.problem import Problem, Purse
 
 
@@ -48,14 +45,6 @@ class Protection:
 def protection_of(problem: Problem, protect: object, costs: object = None) -> Protection:
     """Check the defender's budget and costs against the problem."""
     amount = not_negative(exact(protect, "protect"), "protect")
-    if costs is not None and not isinstance(costs, Mapping | pd.Series):
-        raise InputError(f"protection_costs must be a mapping from names to numbers, not a {type(costs).__name__}")
-    posed: dict[Hashable, Exact] = {}
-    for name, cost in () if costs is None else costs.items():
-        what = f"the protection cost of {name!r}"
-        posed[name] = not_negative(exact(cost, what), what)
-    prices = {item: cost for name, cost in posed.items() for item in problem.items.locate(name, "protection_costs:")}
-    price = Column.ones(len(problem.items))
-    if prices:
-        price = price.with_entries(np.array(list(prices)), Column.of_values(list(prices.values())))
-    return Protection(problem, amount, posed, price)
+    posed = costs_of(costs, "protection_costs", "protection cost")
+    at_one = replace(problem.items, price=Column.ones(len(problem.items)))
+    return Protection(problem, amount, posed, at_one.repriced(posed, "protection_costs:").price)
