@@ -57,6 +57,8 @@ class Plain:
                 return None
         items = set().union(*(column.take(exposed).tolist() for column in self.owners))
         items.discard(NONE)
+        if since and graph.delay is None and (of_tail := self.problem.items.second_of_arc) is not None:
+            items.discard(of_tail.item(arcs[0]))  # a node that is reached was not removed
         # Summed in Python, since a walk that circles could overflow 64 bits.
         travelled = sum(takes.tolist(), since.length if since else 0)
         return Path(badness_of(self.objective, leaves, arrives, travelled), items)

@@ -33,6 +33,7 @@ QUESTIONS = {
     "free arcs": lambda seed: (grid(seed).replace({"cost": {1: 0}}), "static", 17, {}),
     "fine lengths": lambda seed: (layered_grid(5, seed=seed, max_length=10**7), "static", 20, {}),
     "lines": lambda seed: (lines(seed), "static", 7, {"remove": "line", "costs": {"ends": math.inf}}),
+    "nodes": lambda seed: (layered_grid(7, seed=seed).drop(columns="cost"), "static", 5, {"remove": "node"}),
     "equal delays": lambda seed: (grid(seed, [4]), "static", 22, {}),
     "mixed delays": lambda seed: (grid(seed, [0, 2, 3, 7, math.inf]), "static", 22, {}),
     "delayed nodes": lambda seed: (grid(seed, [1, 2, 4]), "static", 7, {"remove": "node"}),

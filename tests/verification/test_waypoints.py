@@ -20,7 +20,7 @@ def accepted_rows(program, arcs, rng):
     """Offer the checker all short walks, between all pairs of ends."""
     walks = [[], *([id] for id in range(len(arcs)))]
     walks += [[a, b] for a, b in itertools.product(range(len(arcs)), repeat=2) if arcs[a]["to"] == arcs[b]["from"]]
-    for walk, *ends in itertools.product(walks, *[[None, *program.items[len(arcs) :].tolist()]] * 2):
+    for walk, *ends in itertools.product(walks, *[[None, *program.items[-3:].tolist()]] * 2):
         delayed = [id for id in walk if "delay" in arcs[0] and rng.random() < 0.2]
         divisor = rng.randint(0, 3) if {"delay", "length"} <= set(arcs[0]) else 0
         try:
@@ -29,21 +29,25 @@ def accepted_rows(program, arcs, rng):
             continue
 
 
+@pytest.mark.parametrize("remove", ["arc", "node"])
 @pytest.mark.parametrize("feature", ["plain", "static", "delay"])
-def test_some_choice_of_waypoints_suits_every_strategy_that_beats_the_bound(feature):
+def test_some_choice_of_waypoints_suits_every_strategy_that_beats_the_bound(feature, remove):
     forced = 0
     for seed in range(25):
         rng, (arcs, objective, _, window) = random.Random(seed), tiny(feature, seed)
         arcs, objective = [arc | {"cost": 1} for arc in arcs], objective if feature == "static" else "st"
         window = {name: math.ceil(time) for name, time in window.items()}
-        problem = pose(graph_of(arcs), "s", "t", objective, len(arcs), Options(**window))
-        heading = {"columns": list(range(len(arcs))), "replaced": [], "stand_ins": [], "copies": False}
+        problem = pose(graph_of(arcs), "s", "t", objective, len(arcs), Options(remove=remove, **window))
+        items = brute.items(arcs, remove)
+        columns = sorted(problem.items.locate(name, "item")[0] for name in items)
+        heading = {"columns": columns, "replaced": [], "stand_ins": [], "copies": False}
         heading["waypoints"] = [[rng.randrange(len(arcs)), rng.randint(0, 3)] for _ in range(3)]
         bound = Bound(Rules(problem), len(arcs), rng.randint(2, 6))
         rows = list(accepted_rows(PathProgram(bound, heading), arcs, rng))
         for _ in range(40):
-            x = [rng.random() < 0.4 for _ in arcs]
-            if brute.value(arcs, objective, set(np.flatnonzero(x).tolist()), **window) > bound.badness:
+            x = [rng.random() < 0.4 for _ in columns]
+            hit = set().union(*(items[name][1] for name in problem.items.names[columns][x]))
+            if brute.value(arcs, objective, hit, **window) > bound.badness:
                 points = np.array([[*x, *reached] for reached in itertools.product([0, 1], repeat=3)])
                 suits = [all(point[row.columns] @ row.values >= row.least for row in rows) for point in points]
                 assert any(suits), seed
