@@ -129,10 +129,10 @@ class Claims(Audit):
         self._same("value", value)
         require(exact(saved["exact_value"], "exact_value") == value, "the exact value is not the value")
         path = self._arc_ids([arc["id"] for arc in saved["path"]])
-        found = self.rules.path(path, hit)
+        journey = Journey(np.array(path, np.int32), np.array([arc in hit for arc in path], bool))
+        found = self.rules.path(path, journey.delayed)
         is_best = found.badness == badness and not found.items & bought if found else badness == math.inf and not path
         require(is_best, "the path is not a best path")
-        journey = Journey(np.array(path, np.int32), np.array([arc in hit for arc in path], bool))
         self._listings(Evaluation(problem, chosen, journey, value))
         return badness
 

@@ -4,13 +4,13 @@ import heapq
 import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Collection, Sequence, Set
+from collections.abc import Sequence, Set
 from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from milp_interdict.model.arrays import INF
+from milp_interdict.model.arrays import INF, Mask
 from milp_interdict.model.items import NONE
 from milp_interdict.model.problem import Problem
 from milp_interdict.verification.changing import Changing
@@ -42,9 +42,10 @@ class General:
         self.owners = [view(column) for column in (items.of_arc, items.second_of_arc) if column is not None]
         self.door = view(np.full(len(graph.nodes), NONE) if items.of_door is None else items.of_door)
 
-    def path(self, arcs: Sequence[int], delayed: Collection[int]) -> Path | None:
+    def path(self, arcs: Sequence[int], slowed: Mask | None) -> Path | None:
         """Return what these arcs, one or more, are at their best timing, or None. One stays seated where one can."""
-        moves = self._listed(moves_of(self.problem, np.asarray(arcs), np.array([arc in delayed for arc in arcs])))
+        ids, slowed = np.asarray(arcs), np.zeros(len(arcs), bool) if slowed is None else slowed
+        moves = self._listed(moves_of(self.problem, ids, slowed))
         if len(moves) < len(arcs) or (leaves := self._leaves_source(moves[0])) is None:
             return None
         if self.intervals:
@@ -66,7 +67,7 @@ class General:
             now = max(now, move.opens) + move.takes
         if (arrives := self._reaches_target(moves[-1], now)) is None:
             return None
-        items |= {column[arc] for column in self.owners for arc in arcs if arc not in delayed}
+        items |= {column[arc] for column in self.owners for arc in ids[~slowed].tolist()}
         return Path(badness_of(self.objective, leaves, arrives, sum(move.takes for move in moves)), items - {NONE})
 
     def best(self, left: Moves, bought: Set[int], worst: Sequence[float]) -> float:

@@ -2,12 +2,12 @@
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Collection, Sequence, Set
+from collections.abc import Sequence, Set
 from heapq import heappop, heappush
 
 import numpy as np
 
-from milp_interdict.model.arrays import INF, Array
+from milp_interdict.model.arrays import INF, Array, Mask
 from milp_interdict.model.items import NONE
 from milp_interdict.model.problem import Problem
 from milp_interdict.verification.moves import Moves, Path, Waypoint, badness_of, rows, view
@@ -25,7 +25,7 @@ class Plain:
             self.patience = np.where(problem.is_source | problem.is_target, INF, problem.wait_limit)
 
     def path(
-        self, ids: Sequence[int], delayed: Collection[int], since: Waypoint | None = None, until: Waypoint | None = None
+        self, ids: Sequence[int], slowed: Mask | None, since: Waypoint | None = None, until: Waypoint | None = None
     ) -> Path | None:
         """Return what these arcs are worth, or None if they are no path between the waypoints or terminals."""
         if not len(ids):
@@ -41,7 +41,7 @@ class Plain:
         if (between != head[:-1]).any() or (graph.no_through is not None and graph.no_through[between].any()):
             return None
         exposed = arcs
-        if len(delayed) and (slowed := np.array([arc in delayed for arc in ids])).any():
+        if slowed is not None and slowed.any():
             if graph.delay is None or (delay := graph.delay.take(arcs))[slowed].max() >= INF:
                 return None
             takes, exposed = takes + delay * slowed, arcs[~slowed]

@@ -1,13 +1,14 @@
 """The covering program of a bound: a strategy that does better must spoil every path within the bound."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from milp_interdict.model.arrays import INF, Array, Ticks
+from milp_interdict.model.arrays import INF, Array, Mask, Ticks
 from milp_interdict.model.items import NONE
 from milp_interdict.model.problem import Problem
 from milp_interdict.verification.proof import LARGEST_ENTRY, Row, below
@@ -28,10 +29,11 @@ class Bound(NamedTuple):
     def path(self, arcs: object, delayed: object, since: Waypoint | None = None, until: Waypoint | None = None) -> Path:
         """Return a named path if it is within the bound. To stay at home, with no arcs, is infinitely bad."""
         count = len(self.rules.problem.graph)
-        ids, slow = below(count, arcs, "an arc"), set(below(count, delayed, "an arc").tolist() if delayed else ())
+        ids = below(count, arcs, "an arc").tolist()
+        slowed = _slowed(ids, below(count, delayed, "an arc").tolist()) if delayed else None
         if self.badness == math.inf and not (len(ids) or until):
             return Path(INF, set())
-        if (found := self.rules.path(ids.tolist(), slow, since, until)) is None:
+        if (found := self.rules.path(ids, slowed, since, until)) is None:
             raise Refuted(f"is not a path {'between its ends' if since or until else 'from source to target'}")
         allowed = "its waypoint allows" if until else "the value"
         require(found.badness <= self.most(until), f"is worse for the traveller than {allowed}")
@@ -108,7 +110,7 @@ class PathProgram:
             raise Refuted("adds up delays, which only a static graph with delays allows")
         is_whole = type(short) is type(divisor) is int
         require(is_whole and short <= LARGEST_ENTRY and 0 < divisor <= LARGEST_ENTRY, "has no proper divisor")
-        arcs = np.array(path, np.int64)[~np.isin(path, delayed)] if delayed else np.array(path, np.int64)
+        arcs = np.array(path, np.int64)[~_slowed(path, delayed)] if delayed else np.array(path, np.int64)
         owner = np.concatenate([column[arcs] for column in owners if column is not None])
         delay = np.resize(np.minimum(graph.delay[arcs], int(short)), len(owner)) * (owner != NONE)
         items, place = np.unique(owner if self._first is None else self._first[owner], return_inverse=True)
@@ -117,6 +119,15 @@ class PathProgram:
         times, left = np.divmod(np.minimum(total[total > 0], int(short)), divisor)
         needed = rest * -(-int(short) // divisor)
         return items[total > 0], -(-_FULL * (rest * times + np.minimum(left, rest)) // needed)
+
+
+def _slowed(path: list[int], delayed: list[int]) -> Mask:
+    """Return where a path is delayed. If it circles, an arc is delayed as often as it is listed, and at the last."""
+    left, slowed = Counter(delayed), np.zeros(len(path), bool)
+    for position, arc in reversed(list(enumerate(path))):
+        if left.get(arc):
+            left[arc], slowed[position] = left[arc] - 1, True
+    return slowed
 
 
 def _waypoints(rules: Rules, named: Any) -> list[Waypoint]:

@@ -4,7 +4,7 @@ Values here are *badness*: the objective in ticks, negated for latest start, so 
 """
 
 import math
-from collections.abc import Collection, Sequence, Set
+from collections.abc import Sequence, Set
 from functools import cached_property
 
 import numpy as np
@@ -32,15 +32,15 @@ class Rules:
         self.problem, graph = problem, problem.graph
         self._plain = Plain(problem) if graph.transit is None and graph.last_start is None else None
 
-    def path(self, arcs: Sequence[int], delayed: Collection[int] = (), *between: Waypoint | None) -> Path | None:
+    def path(self, arcs: Sequence[int], slowed: Mask | None = None, *between: Waypoint | None) -> Path | None:
         """Return what these arcs are at their best timing, or None if they are no path from source to target.
 
-        The `delayed` arcs are taken with their delay, so buying their items does no more harm. Two
+        Those that are `slowed` are taken with their delay, so buying their items does no more harm. Two
         waypoints, where they are not None, stand in for the source and the target.
         """
         if self._plain is not None:
-            return self._plain.path(arcs, delayed, *between)
-        return self._general.path(arcs, delayed) if len(arcs) else None
+            return self._plain.path(arcs, slowed, *between)
+        return self._general.path(arcs, slowed) if len(arcs) else None
 
     def waypoint(self, arc: int, length: int) -> Waypoint:
         """Return the waypoint of being in time for an arc, if any way there joins up with any way on."""

@@ -252,3 +252,11 @@ def test_recording_can_be_turned_off_without_changing_the_answer():
     (graph, proven), (_, bare) = solved("branches"), solved("branches", proof=False)
     assert bare.items == proven.items
     assert "left out (none was asked for)" in mi.verify(graph, bare).message
+
+
+def test_a_path_that_circles_may_pass_an_arc_once_delayed_and_once_not():
+    ends = [("s", "a"), ("a", "b"), ("b", "a"), ("b", "t")]
+    graph = graph_of([{"from": tail, "to": head, "length": 1, "delay": 10} for tail, head in ends])
+    bound = Bound(Rules(pose(graph, "s", "t", "static", 1)), 1, 25)
+    assert bound.path([0, 1, 2, 1, 3], [1]) == (15, {0, 1, 2, 3})
+    assert bound.path([0, 1, 2, 1, 3], [1, 1]) == (25, {0, 2, 3})

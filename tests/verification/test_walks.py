@@ -41,7 +41,7 @@ def test_whole_columns_judge_a_path_as_single_moves_do(feature):
                 onward = [k for k, arc in enumerate(arcs) if arc["from"] == node and rng.random() < 0.95]
                 walk.append(rng.choice(onward or range(len(arcs))))
                 node = arcs[walk[-1]]["to"]
-            delayed = {arc for arc in walk if rng.random() < 0.1}
+            delayed = np.array([rng.random() < 0.1 for _ in walk])
             found = rules.path(walk, delayed)
             assert found == general.path(walk, delayed)
             accepted += found is not None
