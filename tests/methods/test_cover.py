@@ -193,6 +193,13 @@ def test_threads_and_bisection_do_not_change_the_value(monkeypatch):
         assert (result.status, result.value) == ("optimal", expected)
 
 
+def test_a_thread_without_a_node_gives_the_search_its_turn():
+    contest = contest_of(medium(0)[0], 1)
+    shared = tree.Tree(Corridor(contest, contest.length))
+    assert shared._take([]) is not None  # by another thread, which keeps it
+    assert next(shared.steps(Watch.started(5))) > 0
+
+
 def test_one_thread_gives_the_same_strategy_every_time():
     graph = mi.from_pandas(layered_grid(8, seed=1))
     assert len({tuple(mi.solve(graph, "s", "t", "static", 25).items) for _ in range(3)}) == 1

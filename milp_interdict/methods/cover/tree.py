@@ -11,6 +11,8 @@ from milp_interdict.methods.cover.relaxation import Relaxation
 from milp_interdict.methods.cover.tightening import AT_ROOT, IN_HASTE, Solved, Tightener
 from milp_interdict.methods.watch import Watch
 
+_WAIT, _WORK_OF_WAIT = 0.02, 20_000_000  # seconds for which a thread waits for a node, and the work that fits in them
+
 
 class _Node(NamedTuple):
     lp: Relaxation  # solved, unless it is the root's and nothing is explored yet
@@ -38,8 +40,8 @@ class Tree:
         while not self.corridor.decided:
             watch.check()
             if (node := self._take(own)) is None:
-                continue
-            if self.explored:
+                yield _WORK_OF_WAIT  # or the search would starve while another thread follows a single branch
+            elif self.explored:
                 question, sides = yield from self._forks.split(node.lp, tightener)
                 self._finish(self._proof.branch(node.number, question), sides, own)
             else:
@@ -55,7 +57,7 @@ class Tree:
                     if self._open[position] is node:
                         return self._open.pop(position)
             if not self._open:
-                self._changed.wait(0.02)
+                self._changed.wait(_WAIT)
             return self._open.pop(0) if self._open else None
 
     def _finish(self, numbers: Sequence[int], solved: list[Solved], own: list[_Node]) -> None:
