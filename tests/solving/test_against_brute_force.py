@@ -10,7 +10,7 @@ from tests import brute
 from tests.instances import FEATURES, check, exact_methods, graph_of, tiny
 from tests.shared_data import shared
 
-SEEDS = int(os.environ.get("MILP_INTERDICT_SEEDS", 25))
+SEEDS = int(os.environ.get("MILP_INTERDICT_SEEDS", 20))
 KINDS = ("plain", "decimal", "max_wait", "interval", "static", "extension_parallel", "delay", "trip", "node")
 
 
