@@ -244,7 +244,11 @@ def _located(graph: Graph, table: DemandTable) -> Demand:
     codes, names = pd.factorize(np.stack([cells[end].to_numpy(object) for end in ("from", "to")], axis=1).ravel())
     places = []
     for name, cell in zip(names, np.unique(codes, return_index=True)[1].tolist(), strict=True):
-        places.append(graph.locate(name, f"{table.where(cell // 2)}: {'destination' if cell % 2 else 'origin'}"))
+        try:
+            places.append(graph.locate(name, f"{table.where(cell // 2)}: {'destination' if cell % 2 else 'origin'}"))
+        except InputError as error:  # the cause may lie in how the table was read, as with a heading taken for a place
+            error.args = (str(error) + "".join(f" ({note})" for note in table.notes),)
+            raise
     times: list[Exact | None] = [None]
     doubts = list(table.doubts)
     after, before = (_times(graph, table, role, times, doubts) for role in ("after", "before"))

@@ -109,6 +109,12 @@ def test_an_unknown_place_is_named_with_its_line(write):
         mi.rank(mi.read("example"), write("od.csv", "from,to\nMarket,Museum\n\nMarket,Musuem\n"), "sd")
 
 
+@pytest.mark.parametrize("header", ["to,travellers", "from,travellers", "station,riders"])
+def test_a_heading_taken_for_a_place_is_explained(header, write):
+    with pytest.raises(mi.InputError, match=rf"'{header.split(',')[1]}' is not a node .*od\.csv is a matrix"):
+        mi.rank(mi.read("example"), write("od.csv", f"{header}\nMarket,5\nMuseum,3\n"), "sd")
+
+
 def test_a_guessed_code_page_is_mentioned_though_its_places_are_unknown(tmp_path):
     (file := tmp_path / "od.csv").write_bytes("from,to\n北京,上海\n".encode("gbk"))
     graph = graph_of(table("from to length", ("北京", "上海", 1)))
