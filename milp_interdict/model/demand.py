@@ -247,8 +247,7 @@ def _located(graph: Graph, table: DemandTable) -> Demand:
         try:
             places.append(graph.locate(name, f"{table.where(cell // 2)}: {'destination' if cell % 2 else 'origin'}"))
         except InputError as error:  # the cause may lie in how the table was read, as with a heading taken for a place
-            error.args = (str(error) + "".join(f" ({note})" for note in table.notes),)
-            raise
+            raise InputError(str(error) + "".join(f" ({note})" for note in table.notes)) from None
     times: list[Exact | None] = [None]
     doubts = list(table.doubts)
     after, before = (_times(graph, table, role, times, doubts) for role in ("after", "before"))
