@@ -109,7 +109,7 @@ def exact_methods(graph, objective, **options):
     return ["auto"] + [name for name, m in METHODS.items() if name != "greedy" and m.objection(problem) is None]
 
 
-def check(arcs, objective, budget, expected, **options):
+def check(arcs, objective, budget, expected, *, without=(), **options):
     """Every method that serves the problem proves `expected`, with a minimal strategy that verifies."""
     graph = graph_of(arcs)
     rules = {name: option for name, option in options.items() if name not in ("remove", "costs")}
@@ -118,7 +118,7 @@ def check(arcs, objective, budget, expected, **options):
     def value_of(names):
         return brute.value(arcs, objective, set().union(*(offers[name][1] for name in names)), **rules)
 
-    methods = exact_methods(graph, objective, **options)
+    methods = [method for method in exact_methods(graph, objective, **options) if method not in without]
     for method in [*methods, "greedy", *["open model"] * ("milp" in methods)]:
         if method == "open model":
             result = mi.build_model(graph, "s", "t", objective, budget, **options).solve()

@@ -9,7 +9,7 @@ import pytest
 import milp_interdict as mi
 from milp_interdict.paths.compiled import Kernel
 from tests import brute
-from tests.instances import FEATURES, check, graph_of, medium, tiny
+from tests.instances import FEATURES, check, medium, tiny
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -20,11 +20,8 @@ def test_kernels_give_the_same_answers_as_python(monkeypatch):
             arcs, objective, budget, options = tiny(feature, seed)
             check(arcs, objective, budget, brute.optimum(arcs, objective, budget, **options), **options)
     arcs, budget = medium(0)
-    graph, optimum = graph_of(arcs), brute.static_optimum(arcs, budget)
-    for method in ("cover", "milp"):  # `enumerate` would take half a minute, and call no further kernel
-        result = mi.solve(graph, "s", "t", "static", budget, method=method)
-        assert (result.status, result.exact_value) == ("optimal", optimum), method
-        assert mi.verify(graph, result).ok, method
+    # `enumerate` would take half a minute, and call no further kernel.
+    check(arcs, "static", budget, brute.static_optimum(arcs, budget), without=["enumerate"])
 
 
 def test_an_install_with_nowhere_to_write(tmp_path):
