@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from milp_interdict.kernels.compiled import borrowing_kernel, helper, inlined_helper, wide
+from milp_interdict.kernels.vectors import ALL_LANES, WIDTH, any_less, filled, first_lanes, load, minimum, select, store
 from milp_interdict.model.arrays import INF, Array, Floats, Ids, Ints, Mask, Ticks, ids_of, spans
 from milp_interdict.model.items import NONE
 from milp_interdict.network.oracle import Assumptions, FoundPaths, Path, PathRequest, Waypoint, split_paths
@@ -159,7 +160,7 @@ class PathSeparator:
         params = self._params
         layout = self._layout
         nodes = len(layout.first) - 1
-        table = np.full(layout.cell[-1], _FAR, np.float32)
+        table = np.full(layout.cell[-1] + WIDTH, _FAR, np.float32)
         table[layout.cell[SINK] : layout.cell[SINK + 1]] = 0
         weights = _Weights(weight.astype(np.float32), share, table)
         stale = np.ones(nodes, bool)
@@ -194,17 +195,18 @@ class PathSeparator:
         grain = max(int(np.gcd.reduce(counted)), spare // levels + 1)
         shift = _in_levels(counted, grain).astype(np.int32)
         cells = np.clip(self.limit - self._to_sink - from_source, 0, spare) // grain + 1
-        return _Layout(out.first, out.to, item, extra, shift, np.concatenate([[0], np.cumsum(cells)]), grain)
+        cell = np.cumsum(np.concatenate([[WIDTH], cells]))  # a vector may begin before the first cell
+        return _Layout(out.first, out.to, item, extra, shift, cell, grain)
 
     def _goals(self, table: Array, wanted: Sequence[PathRequest]) -> list[_Goal]:
         """Return the two requests that the table shows to be violated most, if any are."""
-        top = self._layout.cell[SOURCE + 1] - 1
+        cells = table[self._layout.cell[SOURCE] : self._layout.cell[SOURCE + 1]]
         goals = []
         for length, heaviest in wanted:
             spare = length - self._shortest
             if spare < 0:
                 continue
-            relative_weight = table[min(spare // self._layout.grain, top)] / heaviest
+            relative_weight = cells[min(spare // self._layout.grain, len(cells) - 1)] / heaviest
             if relative_weight < 1:
                 goals.append(_Goal(relative_weight, spare, heaviest))
         return sorted(goals)[:2]
@@ -361,26 +363,27 @@ def _relax_node(layout: _Layout, weights: _Weights, node: int, slight: np.float3
     """
     first, head, item, _, shift, cell, _ = layout
     weight, _, table = weights
+    far = filled(_FAR)
     improved = False
-    end = cell[node + 1]
-    for slot in range(first[node], first[node + 1]):
-        to = head[slot]
-        arc_weight = weight[item[slot]]
-        begin = cell[node] + shift[slot]
-        shared = cell[to + 1] - cell[to]
-        if shared > end - begin:
-            shared = end - begin
-        # Unsigned indices need no test for wrapping around, so this loop becomes vector instructions.
-        mine = np.uint64(begin)
-        theirs = np.uint64(cell[to])
-        for level in range(np.uint64(shared if shared > 0 else 0)):
-            old = table[mine + level]
-            new = table[theirs + level] + arc_weight
-            table[mine + level] = new if new < old else old
-            improved |= new + slight < old
-        for beyond in range(begin + shared, end):  # more to spare than the head can use is never worse
-            if table[beyond - 1] < table[beyond]:
-                table[beyond] = table[beyond - 1]
+    size = cell[node + 1] - cell[node]
+    for level in range(0, size, WIDTH):
+        lightest = far
+        for slot in range(np.uint32(first[node]), np.uint32(first[node + 1])):
+            to = np.uint32(head[slot])
+            cells = cell[to + 1] - cell[to]
+            theirs = min(max(level - shift[slot], -WIDTH), cells)
+            onward = load(table, cell[to] + theirs) + filled(weight[item[slot]])
+            lanes = ALL_LANES << max(-theirs, 0) & first_lanes(cells - theirs)
+            lightest = minimum(lightest, select(lanes, onward, far))
+        lightest = select(first_lanes(size - level), lightest, far)
+        old = load(table, cell[node] + level)
+        store(table, cell[node] + level, minimum(lightest, old))
+        improved |= any_less(lightest + filled(slight), old)
+
+    # As shifts are rounded, the top level may be more than a head can use, which is never worse.
+    top = cell[node + 1] - 1
+    if size > 1 and table[top - 1] < table[top]:
+        table[top] = table[top - 1]
     return improved
 
 
