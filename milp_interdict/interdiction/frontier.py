@@ -37,7 +37,7 @@ def frontier_of(solver: Solver, known: Iterable[Ids] = (), progress: Progress = 
         bound = stairs.bound(budget)
         steps.append(BoundedStep(solver.recheck(step.chosen, step.length, min(step.length, bound)), bound))
     status = solver.limits.status(not stairs.open_budgets())
-    bounds = [_saved(solver, proven) for proven in search.needed_bounds()]
+    bounds = [_saved(solver, proven) for proven in search.needed_bounds(stairs)]
     if solver.knapsack.scale.rounded:
         steps, true_bounds = steps_at_true_costs(solver, steps)
         bounds = true_bounds + bounds[-1:]

@@ -109,10 +109,10 @@ class FrontierSearch:
         self._prove_from_below()
         return self._minimal()
 
-    def needed_bounds(self) -> list[ProvenBound]:
+    def needed_bounds(self, stairs: Staircase) -> list[ProvenBound]:
         """Return for each step the best proven bound that holds at its last budget, in order of budget."""
         needed = set[int]()
-        for budget in self._stairs.last_budgets():
+        for budget in stairs.last_budgets():
             holding = [(proven.bound, proven.budget) for proven in self._proven.values() if proven.budget >= budget]
             if holding:
                 _, best = min(holding)
