@@ -84,7 +84,8 @@ class CutLoop:
 def _has_tailed_off(lp: Relaxation, gaps: list[float], rule: TailingOff) -> bool:
     rounds = rule.random_rounds if lp.master.separates_at_random else rule.rounds
     gain = gaps[-1 - rounds] - gaps[-1] if len(gaps) > rounds else np.inf
-    return gain <= rule.part * gaps[-1] + _NO_GAIN * lp.residual_budget
+    least = max(gaps[-1], 0)  # an estimate may have been negative, and then failed its proof
+    return gain <= rule.part * least + _NO_GAIN * lp.residual_budget
 
 
 def _prove_and_fix(lp: Relaxation) -> list[DualMultipliers]:
