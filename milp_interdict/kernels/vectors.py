@@ -139,6 +139,21 @@ def maximum(one: Array, other: Array) -> Array:
     return np.where(one > other, one, other)
 
 
+def _emit_running_minimum(builder: Any, vector: Any) -> Any:
+    distance = 1
+    while distance < WIDTH:
+        earlier = ir.Constant(_LANE_NUMBERS, [max(lane - distance, 0) for lane in range(WIDTH)])
+        vector = _emit_minimum(builder, vector, builder.shuffle_vector(vector, vector, earlier))
+        distance *= 2
+    return vector
+
+
+@_compiled_as(_emit_running_minimum, _VECTOR, _VECTOR)
+def running_minimum(vector: Array) -> Array:
+    """Return in each lane the least number up to that lane."""
+    return np.minimum.accumulate(vector)
+
+
 def _emit_any_less(builder: Any, one: Any, other: Any) -> Any:
     lanes = builder.bitcast(builder.fcmp_ordered("<", one, other), ir.IntType(WIDTH))
     return builder.icmp_unsigned("!=", lanes, ir.IntType(WIDTH)(0))
@@ -189,3 +204,4 @@ def _add_operator(function: Callable[..., Any], instruction: str) -> None:
 _add_operator(operator.add, "fadd")
 _add_operator(operator.sub, "fsub")
 _add_operator(operator.mul, "fmul")
+_add_operator(operator.truediv, "fdiv")

@@ -48,7 +48,7 @@ class Network(PathOracle):
     _from_source: Ticks | None = field(default=None, repr=False)
     _limit: int = INF - 1
     _last_search: _LastSearch | None = field(default=None, init=False, repr=False)
-    _separators: dict[SeparationParams, PathSeparator] = field(default_factory=dict, init=False, repr=False)
+    _separators: dict[tuple[SeparationParams, int], PathSeparator] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
         self.length = np.require(self.length, requirements="W")  # or each kernel would be compiled twice
@@ -180,14 +180,14 @@ class Network(PathOracle):
         unblock_needless(self.out, ArcCosts(self.length, self.item, blocked), self.to_sink, goal, chosen, owned)
         return chosen[blocked[chosen]]
 
-    def separator(self, params: SeparationParams) -> PathSeparator:
-        """Return the separator of a network that `within` returned. It is laid out once."""
-        if params not in self._separators:
+    def separator(self, params: SeparationParams, grain: int = 0) -> PathSeparator:
+        """Return the separator of a network that `within` returned. It is laid out once for each `grain`."""
+        if (params, grain) not in self._separators:
             arcs = ArcList(self.tail, self.head, self.length, self.item, self.connection)
-            self._separators[params] = PathSeparator(
-                arcs, self.to_sink, self.from_source(), self._limit, params, backward=self.backward
+            self._separators[params, grain] = PathSeparator(
+                arcs, self.to_sink, self.from_source(), self._limit, params, grain, backward=self.backward
             )
-        return self._separators[params]
+        return self._separators[params, grain]
 
     def _unblocked(self) -> ArcCosts:
         return ArcCosts(self.length, self.item, np.zeros(int(self.item.max(initial=0)) + 2, bool))

@@ -28,12 +28,14 @@ class Path(NamedTuple):
     """A path as connections in travelling order; no path is no connections and length INF.
 
     It may be a part of one, `since` or `until` a waypoint. Its length then counts what is left for the other parts.
+    A *timed* path may wait, and says in `arrivals` what length is behind it after each connection.
     """
 
     length: int
     connections: Ids
     since: Waypoint | None = None
     until: Waypoint | None = None
+    arrivals: Ticks | None = None
 
 
 class PathRequest(NamedTuple):
@@ -51,6 +53,17 @@ class FoundPaths(NamedTuple):
 
 
 NO_PATH = Path(INF, np.zeros(0, np.int32))
+
+
+def end_to_end(paths: Sequence[Path]) -> tuple[Ids, Ints]:
+    """Return the connections of these paths in one array, and where each path ends in it."""
+    connections = [path.connections for path in paths]
+    return np.concatenate([NO_PATH.connections, *connections]), np.cumsum(list(map(len, connections)), dtype=np.int64)
+
+
+def arrivals_of(paths: Sequence[Path]) -> Ticks:
+    """Return the arrivals of timed paths in one array."""
+    return np.concatenate([np.zeros(0, np.int64), *(path.arrivals for path in paths if path.arrivals is not None)])
 
 
 def split_paths(length: Ticks, connection: Ids, ends: Ints, *, backward: bool) -> tuple[list[int], list[Ids]]:

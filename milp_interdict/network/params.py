@@ -21,6 +21,8 @@ class SeparationParams:
         makes the table of a network with cycles more exact.
     weight_tolerance
         A path that is this close to the lightest is good enough. Less gives lighter paths, after more backtracking.
+    patience
+        Steps for each arc after which the search for a further path gives up. More find more in one separation.
     steps_within_ride
         Arcs without an item that may lie between two arcs of one item for them to weigh once. More add more arcs.
     interval_work
@@ -36,6 +38,7 @@ class SeparationParams:
     most_passes: int = 12
     least_improvement: float = 0.03
     weight_tolerance: float = 0.1
+    patience: int = 6
     steps_within_ride: int = 4
     interval_work: int = 30_000_000
     interval_paths: int = 30

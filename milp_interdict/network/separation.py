@@ -7,12 +7,25 @@ table is a guide only, and the paths themselves are measured exactly.
 
 from collections.abc import Iterator, Sequence
 from copy import copy
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from milp_interdict.kernels.compiled import borrowing_kernel, helper, inlined_helper, wide
-from milp_interdict.kernels.vectors import ALL_LANES, WIDTH, any_less, filled, first_lanes, load, minimum, select, store
+from milp_interdict.kernels.vectors import (
+    ALL_LANES,
+    WIDTH,
+    any_less,
+    filled,
+    first_lanes,
+    load,
+    maximum,
+    minimum,
+    running_minimum,
+    select,
+    store,
+)
 from milp_interdict.model.arrays import INF, Array, Floats, Ids, Ints, Mask, Ticks, ids_of, spans
 from milp_interdict.model.items import NONE
 from milp_interdict.network.oracle import Assumptions, FoundPaths, Path, PathRequest, Waypoint, split_paths
@@ -33,6 +46,20 @@ class ArcList(NamedTuple):
     length: Ticks
     item: Ids
     connection: Ids
+
+
+class Profiles(NamedTuple):
+    """Further weights of some items, which depend on the level of spare length at the head of their one arc.
+
+    Item i has ``weight[first[i] + level]``, unless ``first[i]`` is negative. A path may wait before such an arc.
+    Before and after its levels, each item has room for a vector.
+    """
+
+    first: Ids
+    weight: Array  # float32
+
+
+_NO_PROFILES = Profiles(np.zeros(0, np.int32), np.zeros(0, np.float32))
 
 
 class _Layout(NamedTuple):
@@ -56,6 +83,8 @@ class _Weights(NamedTuple):
     of_item: Array  # float32, as is the table
     share: Floats  # by item, its part of the weight that is added to a path once it is found
     table: Array  # by cell, the least weight from the node to SINK with that much length to spare
+    profile: Ids  # these two are the `Profiles`
+    by_level: Array
 
 
 class _Goal(NamedTuple):
@@ -81,6 +110,7 @@ class _SlotPaths(NamedTuple):
     """Paths laid end to end: path i is ``slots[borders[i]:borders[i + 1]]``."""
 
     slots: Ids
+    spare: Ticks  # beside each slot, the length that is left to spare after it
     borders: Ints
 
 
@@ -88,7 +118,15 @@ class PathSeparator:
     """A network within a limit, laid out for many searches under changing weights."""
 
     def __init__(
-        self, arcs: ArcList, to_sink: Ticks, from_source: Ticks, limit: int, params: SeparationParams, *, backward: bool
+        self,
+        arcs: ArcList,
+        to_sink: Ticks,
+        from_source: Ticks,
+        limit: int,
+        params: SeparationParams,
+        grain: int,
+        *,
+        backward: bool,
     ) -> None:
         self.limit = limit
         self._backward = backward
@@ -112,7 +150,7 @@ class PathSeparator:
         self._length = arcs.length[out.arc]
         self._shortcuts: dict[int, Waypoint] = {}  # by slot
         extra = self._length + self._to_sink[out.to] - self._to_sink[tail]
-        self._layout = self._lay_out(out, arcs.item[out.arc], extra, from_source[nodes])
+        self._layout = self._lay_out(out, arcs.item[out.arc], extra, from_source[nodes], grain)
 
     def given(self, assumed: Assumptions) -> "PathSeparator":
         """Return a copy with a shortcut from SOURCE to each waypoint that is reached, and from each other to SINK."""
@@ -153,8 +191,10 @@ class PathSeparator:
         other._shortcuts = {slot: waypoints[at] for slot, at in zip(slots.tolist(), order.tolist(), strict=True)}
         return other
 
-    def paths(self, weight: Floats, share: Floats, wanted: Sequence[PathRequest], most: int) -> FoundPaths:
-        """Return up to `most` paths, each as short and light as one of those wanted."""
+    def paths(
+        self, weight: Floats, share: Floats, wanted: Sequence[PathRequest], most: int, profiles: Profiles | None = None
+    ) -> FoundPaths:
+        """Return up to `most` paths, each as short and light as one of those wanted. With `profiles` they are timed."""
         if self._shortest > self.limit:
             return FoundPaths([], 0)
         params = self._params
@@ -162,29 +202,30 @@ class PathSeparator:
         nodes = len(layout.first) - 1
         table = np.full(layout.cell[-1] + WIDTH, _FAR, np.float32)
         table[layout.cell[SINK] : layout.cell[SINK + 1]] = 0
-        weights = _Weights(weight.astype(np.float32), share, table)
+        weights = _Weights(weight.astype(np.float32), share, table, *(profiles or _NO_PROFILES))
         stale = np.ones(nodes, bool)
         slight = np.float32(params.least_improvement)
         work = int(_fill_table(layout, self._into, weights, stale, params.most_passes, slight))
 
         found = list[Path]()
         goals = self._goals(table, wanted)
-        patience = 2 * len(layout.head) + 10_000
+        patience = params.patience * (len(layout.head) + 5000)
         tolerance = float(params.weight_tolerance)
         for done, goal in enumerate(goals):
             quota = (most - len(found)) // (len(goals) - done)
             room = min(quota * nodes, 1000 * quota + nodes)
-            paths = _SlotPaths(np.empty(room, np.int32), np.zeros(quota + 1, np.int64))
+            paths = _SlotPaths(np.empty(room, np.int32), np.empty(room, np.int64), np.zeros(quota + 1, np.int64))
             path = _path_at_source(nodes, goal)
             count, steps = _find_paths(layout, weights, path, paths, patience, tolerance)
             arcs = int(paths.borders[count])
             if count:
-                found += self._split(_SlotPaths(paths.slots[:arcs], paths.borders[: count + 1]))
+                paths = _SlotPaths(paths.slots[:arcs], paths.spare[:arcs], paths.borders[: count + 1])
+                found += self._split(paths, timed=profiles is not None)
             work += 8 * int(steps) + 30 * arcs
         return FoundPaths(found, work)
 
-    def _lay_out(self, out: CSR, item: Ids, extra: Ticks, from_source: Ticks) -> _Layout:
-        """Choose the length of a level, and give each node as many cells as a path can have levels to spare there."""
+    def _lay_out(self, out: CSR, item: Ids, extra: Ticks, from_source: Ticks, grain: int) -> _Layout:
+        """Choose the length of a level unless it is given, and give each node a cell for each level of spare length."""
         params = self._params
         # If only a path's first arc can add any length, there is nothing to tell apart after it.
         needs_levels = self.limit < INF - 1 and extra[out.first[SINK] :].any()
@@ -192,7 +233,7 @@ class PathSeparator:
         spare = max(self.limit - self._shortest, 0) if needs_levels else 0
         affordable = min(params.most_cells // (len(extra) + 1), params.levels)
         levels = max(affordable, params.few_cells // (len(extra) + 100), params.fewest_levels)
-        grain = max(int(np.gcd.reduce(counted)), spare // levels + 1)
+        grain = grain or max(int(np.gcd.reduce(counted)), spare // levels + 1)
         shift = _in_levels(counted, grain).astype(np.int32)
         cells = np.clip(self.limit - self._to_sink - from_source, 0, spare) // grain + 1
         cell = np.cumsum(np.concatenate([[WIDTH], cells]))  # a vector may begin before the first cell
@@ -211,13 +252,17 @@ class PathSeparator:
                 goals.append(_Goal(relative_weight, spare, heaviest))
         return sorted(goals)[:2]
 
-    def _split(self, paths: _SlotPaths) -> Iterator[Path]:
-        slots, borders = paths
+    def _split(self, paths: _SlotPaths, *, timed: bool) -> Iterator[Path]:
+        slots, spare, borders = paths
         ends = borders[1:]
         lengths, connections = split_paths(self._length[slots], self._connection[slots], ends, backward=self._backward)
         since = map(self._shortcuts.get, slots[borders[:-1]].tolist())
         until = map(self._shortcuts.get, slots[ends - 1].tolist())
-        return map(Path, lengths, connections, since, until)
+        if not timed:
+            return map(Path, lengths, connections, since, until)
+        arrivals = (self.limit - self._to_sink[self._layout.head[slots]] - spare)[self._connection[slots] >= 0]
+        borders = accumulate(map(len, connections), initial=0)
+        return map(Path, lengths, connections, since, until, [arrivals[begin:end] for begin, end in pairwise(borders)])
 
 
 def _in_levels(length: Ticks, grain: int) -> Ints:
@@ -357,34 +402,50 @@ def _fill_table(layout: _Layout, into: CSR, weights: _Weights, stale: Mask, pass
 
 @inlined_helper
 def _relax_node(layout: _Layout, weights: _Weights, node: int, slight: np.float32) -> bool:
-    """Lower a node's cells to what its arcs offer, and return whether any fell by more than `slight`.
+    """Lower a node's cells to what its arcs offer, and return whether any fell by more than `slight`."""
+    table = weights.table
+    begin = layout.cell[node]
+    end = layout.cell[node + 1]
+    improved = False
+    for at in range(begin, end, WIDTH):
+        old = load(table, at)
+        new = select(first_lanes(end - at), minimum(_offer(layout, weights, node, at - begin), old), old)
+        store(table, at, new)
+        improved |= any_less(new + filled(slight), old)
+    return improved
 
-    Over an arc, level ``k + shift`` gets the head's level k plus the arc's weight. Cells only ever fall.
+
+@inlined_helper
+def _raise_node(layout: _Layout, weights: _Weights, node: int) -> int:
+    """Raise a node's cells to what its arcs offer, now that some are heavier. Return the steps that this counts for."""
+    table = weights.table
+    begin = layout.cell[node]
+    end = layout.cell[node + 1]
+    for at in range(begin, end, WIDTH):
+        old = load(table, at)
+        store(table, at, select(first_lanes(end - at), maximum(_offer(layout, weights, node, at - begin), old), old))
+    return (layout.first[node + 1] - layout.first[node]) * (end - begin + WIDTH) // (2 * WIDTH)
+
+
+@inlined_helper
+def _offer(layout: _Layout, weights: _Weights, node: int, level: int) -> Array:
+    """Return the vector of the lightest ways on from a node, for the levels from this one up.
+
+    Over an arc, level ``k + shift`` gets the head's level k plus the arc's weight. More to spare is never worse.
     """
     first, head, item, _, shift, cell, _ = layout
-    weight, _, table = weights
-    far = filled(_FAR)
-    improved = False
-    size = cell[node + 1] - cell[node]
-    for level in range(0, size, WIDTH):
-        lightest = far
-        for slot in range(np.uint32(first[node]), np.uint32(first[node + 1])):
-            to = np.uint32(head[slot])
-            cells = cell[to + 1] - cell[to]
-            theirs = min(max(level - shift[slot], -WIDTH), cells)
-            onward = load(table, cell[to] + theirs) + filled(weight[item[slot]])
-            lanes = ALL_LANES << max(-theirs, 0) & first_lanes(cells - theirs)
-            lightest = minimum(lightest, select(lanes, onward, far))
-        lightest = select(first_lanes(size - level), lightest, far)
-        old = load(table, cell[node] + level)
-        store(table, cell[node] + level, minimum(lightest, old))
-        improved |= any_less(lightest + filled(slight), old)
-
-    # As shifts are rounded, the top level may be more than a head can use, which is never worse.
-    top = cell[node + 1] - 1
-    if size > 1 and table[top - 1] < table[top]:
-        table[top] = table[top - 1]
-    return improved
+    weight, _, table, profile, by_level = weights
+    lightest = filled(table[cell[node] + level - 1] if level else _FAR)
+    for slot in range(np.uint32(first[node]), np.uint32(first[node + 1])):
+        to = np.uint32(head[slot])
+        cells = cell[to + 1] - cell[to]
+        theirs = min(max(level - shift[slot], -WIDTH), cells)
+        onward = load(table, cell[to] + theirs) + filled(weight[item[slot]])
+        if len(profile) and profile[item[slot]] >= 0:
+            onward = onward + load(by_level, profile[item[slot]] + theirs)
+        lanes = ALL_LANES << max(-theirs, 0) & first_lanes(cells - theirs)
+        lightest = select(lanes, minimum(lightest, onward), lightest)
+    return running_minimum(lightest)
 
 
 @borrowing_kernel
@@ -398,9 +459,9 @@ def _find_paths(
     without a new path.
     """
     first, head, item, extra, _, cell, grain = layout
-    weight, _, table = weights
+    weight, _, table, profile, by_level = weights
     visited, node_at, slot_at, spare_at, weight_at, allowed_at = path
-    slots, borders = found
+    slots, spares, borders = found
     per_grain = 1.0 / grain
     depth = wide(0)
     count = wide(0)
@@ -412,6 +473,7 @@ def _find_paths(
             for step in range(depth):
                 visited[node_at[step + 1]] = False
                 slots[borders[count] + step] = slot_at[step + 1]
+                spares[borders[count] + step] = spare_at[step + 1]
             borders[count + 1] = borders[count] + depth
             count += 1
             if not _make_too_heavy(item, weights, path, depth):
@@ -424,13 +486,25 @@ def _find_paths(
         spare = spare_at[depth]
         lightest = float(_FAR)
         choice = 0
+        left = 0
+        own = 0.0
         for slot in range(first[node], first[node + 1]):
             to = head[slot]
-            if extra[slot] <= spare and not visited[to]:
-                onward = weight[item[slot]] + table[_cell_for(cell[to], cell[to + 1], spare - extra[slot], per_grain)]
-                if onward < lightest:
-                    lightest = onward
+            if extra[slot] > spare or visited[to]:
+                continue
+            top = _cell_for(cell[to], cell[to + 1], spare - extra[slot], per_grain)
+            begin = profile[item[slot]] if len(profile) else -1
+            for waited in range(top - cell[to] + 1 if begin >= 0 else 1):
+                arc_weight = weight[item[slot]]
+                if arc_weight + table[top - waited] >= lightest:
+                    break
+                if begin >= 0:
+                    arc_weight += by_level[begin + top - waited - cell[to]]
+                if arc_weight + table[top - waited] < lightest:
+                    lightest = arc_weight + table[top - waited]
                     choice = slot
+                    left = spare - extra[slot] - waited * grain
+                    own = arc_weight
         steps += 1 + wide(first[node + 1] - first[node])
 
         promised = weight_at[depth] + lightest
@@ -439,12 +513,13 @@ def _find_paths(
             visited[head[choice]] = True
             node_at[depth] = head[choice]
             slot_at[depth] = choice
-            spare_at[depth] = spare - extra[choice]
-            weight_at[depth] = weight_at[depth - 1] + weight[item[choice]]
+            spare_at[depth] = left
+            weight_at[depth] = weight_at[depth - 1] + own
             allowed_at[depth] = allowed_at[depth - 1]
             if promised + tolerance < allowed_at[depth]:
                 allowed_at[depth] = promised + tolerance
         else:
+            steps += _raise_node(layout, weights, node)
             # With this much to spare, or less, the node has no lighter way than that.
             level = _cell_for(cell[node], cell[node + 1], spare, per_grain)
             while level >= cell[node] and table[level] < lightest + _NUDGE:
@@ -465,7 +540,8 @@ def _cell_for(begin: int, end: int, spare: int, per_grain: float) -> int:
 @helper
 def _make_too_heavy(item: Ids, weights: _Weights, path: _PartialPath, depth: int) -> bool:
     """Spread what a whole path lacks over its items, to turn later paths away. Return whether any has a share."""
-    weight, share, _ = weights
+    weight = weights.of_item
+    share = weights.share
     slot_at = path.slot
     shares = 0.0
     for step in range(1, depth + 1):
