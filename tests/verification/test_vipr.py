@@ -34,8 +34,9 @@ def proves_infeasibility(text):
         return (not terms and side > 0) or (terms == other[1] and side >= other[2])
 
     assert take(3) == ["VER", "1.0", "VAR"]
-    count = len(take(int(next(words))))
-    assert take(2 + count) == ["INT", str(count), *map(str, range(count))]
+    take(int(next(words)))
+    assert take(1) == ["INT"]
+    integers = set(map(int, take(int(next(words)))))
     assert take(4) == ["OBJ", "min", "0", "CON"]
     known = [(*constraint(), set()) for _ in range(int(take(2)[0]))]
     assert take(5) == ["RTP", "infeas", "SOL", "0", "DER"]
@@ -48,6 +49,7 @@ def proves_infeasibility(text):
             assert all(dominates(*known[index][1:3], new) for index in (one, other))
             assert known[a][1] == {j: -value for j, value in known[b][1].items()}
             assert known[a][2] + known[b][2] == 1
+            assert set(known[a][1]) <= integers
             assumed = (known[one][3] - {a}) | (known[other][3] - {b})
         else:
             terms, side, assumed, senses = Counter(), 0, set(), set()
@@ -58,7 +60,7 @@ def proves_infeasibility(text):
                 senses.add(factor * sense > 0)
             assert len(senses) == 1
             if rule == "rnd":
-                assert all(value.denominator == 1 for value in terms.values())
+                assert all(value.denominator == 1 and j in integers for j, value in terms.items() if value)
                 side = math.ceil(side)
             assert dominates({j: value for j, value in terms.items() if value}, side, new)
         assert take(2) == ["}", "-1"]

@@ -56,7 +56,8 @@ class PathProgram:
     """A covering program that has a solution if some strategy beats the bound.
 
     Given such a strategy, set x = 1 for the items that it buys. A waypoint is a further item, which is free; set
-    x = 1 if the strategy lets the traveller reach it. This x satisfies every row, as `row` argues.
+    x = 1 if the strategy lets the traveller reach it. An arc's *start* is the least length within which the
+    strategy lets the traveller get to its tail. This solution satisfies every row, as `row` and `timed_row` argue.
 
     Only some items have a column. Any other that is on a path must be unaffordable, so that its x is 0, or have a
     *stand-in*: a column that costs no more and that alone satisfies every row that the item is in. Buying the
@@ -103,9 +104,7 @@ class PathProgram:
         the path's items, which is the row Σ x >= 1. With a divisor, the row says that it buys enough delay.
         """
         arcs, delayed, divisor, *ends = name
-        since, until = ends or (None, None)
-        start = None if since is None else self._waypoints[since]
-        end = None if until is None else self._waypoints[until]
+        start, end = self._ends(ends)
         path = self.bound.path(arcs, delayed, start, end)
         if divisor:
             shortfall = self.bound.most(end) + 1 - path.badness
@@ -116,7 +115,49 @@ class PathProgram:
             if self._first_copy is not None:
                 items = np.unique(self._first_copy[items])
             row = self._in_columns(items, np.ones(len(items), np.int64), 1)
-        return self._conditional(row, since, until) if ends else row
+        return self._conditional(row, *ends) if ends else row
+
+    def timed_row(self, *name: Any) -> Row:
+        """Return the row of a path that waits: its arcs, the delayed ones, where it waits, how long, and perhaps ends.
+
+        The path enters each arc at some time t, and is within the bound even so. Under a strategy that beats the bound,
+        the traveller can keep the path's time at its origin and not at its end. So some arc has a start of at most t,
+        and yet its head is reached late. That arc is bought, the path does not take it delayed, and its start plus its
+        delay exceeds t. So it starts in the span from t − delay + 1 to t.
+        """
+        arcs, delayed, positions, waits, *ends = name
+        graph = self._problem.graph
+        items = self._problem.items
+        if graph.delay is None or not (graph.is_static and items.are_single_arcs):
+            raise Refuted("times a path, which only a static graph with delays of single arcs allows")
+        start, end = self._ends(ends)
+        path = self.bound.path(arcs, delayed, start, end)
+        positions = indices(positions, len(arcs), "a place to wait")
+        waits = indices(waits, LARGEST_ENTRY, "a wait")
+        require(len(waits) == len(positions), "has not one wait for each place")
+        is_in_time = path.badness + sum(waits) <= min(self.bound.most(end), LARGEST_ENTRY)
+        require(is_in_time, "waits for longer than its path can spare")
+
+        ids = np.array(arcs, np.int64)
+        slowed = _slowed(arcs, delayed) if delayed else np.zeros(len(ids), bool)
+        delay = graph.delay[ids]
+        takes = graph.duration[ids] + delay * slowed
+        waited = np.zeros(len(ids), np.int64)
+        np.add.at(waited, positions, waits)
+        entered = np.cumsum(waited + takes) - takes + (start.length if start else 0)
+
+        owners = items.of_arc[ids]
+        can_stop = ~slowed & (delay > 0) & (owners != NONE)
+        owners = owners[can_stop] if self._first_copy is None else self._first_copy[owners[can_stop]]
+        columns = self._column[owners]
+        require(_NO_COLUMN not in columns, "has an affordable item with no column, and no stand-in has its start")
+        spans = np.column_stack([columns, (entered + 1 - delay).clip(0)[can_stop], entered[can_stop] + 1])
+        row = Row(columns[:0], columns[:0], 1, spans[columns != _UNAFFORDABLE])
+        return self._conditional(row, *ends) if ends else row
+
+    def _ends(self, named: list[int | None]) -> tuple[Waypoint | None, Waypoint | None]:
+        since, until = named or (None, None)
+        return None if since is None else self._waypoints[since], None if until is None else self._waypoints[until]
 
     def _in_columns(self, items: Array, values: Ticks, least: int) -> Row:
         """Return a row over items as one over columns, if the items that have none may be left out."""
@@ -149,7 +190,7 @@ class PathProgram:
             waypoints.append(until)
             coefficients.append(row.least)
         columns = np.concatenate([row.columns, self._column[waypoints]])
-        return Row(columns, np.concatenate([row.values, coefficients]), least)
+        return Row(columns, np.concatenate([row.values, coefficients]), least, row.spans)
 
     def _rounded_delays(
         self, path: list[int], delayed: list[int], shortfall: float, divisor: int

@@ -1,8 +1,8 @@
 """Checks that no choice of columns within a budget satisfies some covering rows. The rules are in docs/proofs.md.
 
 A proof is a list of steps. Some add rows; the others work on a tree whose nodes have bought or ruled out some
-columns, and whose root, node 0, has neither. Call a 0-1 vector x a *solution* if it is within the budget and
-satisfies every row of the program. Each rule keeps two invariants:
+columns, and whose root, node 0, has neither. Call a 0-1 vector x, with a number for each column that is its
+*start*, a *solution* if it is within the budget and satisfies every row of the program. Each rule keeps two invariants:
 
 1. Every solution satisfies every row that has been added.
 2. Every solution lies in some open node.
@@ -22,19 +22,26 @@ from milp_interdict.verification.proofs.memory import MemoryLimit
 from milp_interdict.verification.verdict import Refuted, require
 
 LARGEST_ENTRY = 1 << 40
+MALFORMED = KeyError, TypeError, ValueError, IndexError, OverflowError  # what a step of the wrong shape raises
 _LARGEST_WEIGHT = 1 << 400
 _LONGEST_LIST = 1 << 22
 _ENTRY_BYTES = 16  # a column and its value
 _LONG_ENTRY_BYTES = 120  # the same while it is weighed in Python's integers
+_ENTRIES_PER_SPAN = 4  # in memory, while it is weighed
 _SAFE_IN_INT64 = 1 << 62
 
 
 class Row(NamedTuple):
-    """Says that the `values` of the bought `columns`, which are distinct, add up to `least` or more."""
+    """Says that the `values` of the bought `columns`, which are distinct, add up to `least` or more.
+
+    A *timed* row also has `spans`, each a column, a begin and an end. A span adds 1 if its column is bought, and starts
+    at the begin or later, and before the end.
+    """
 
     columns: Array
     values: Ticks
     least: int
+    spans: Array = np.zeros((0, 3), np.int64)
 
 
 class Program(Protocol):
@@ -46,6 +53,9 @@ class Program(Protocol):
 
     def row(self, *name: Any) -> Row:
         """Return the row of this name, or refute it."""
+
+    def timed_row(self, *name: Any) -> Row:
+        """Return the timed row of this name, or refute it."""
 
 
 class Node(NamedTuple):
@@ -109,6 +119,7 @@ class TreeChecker:
         """Refute the proof unless every step holds and no node stays open."""
         rules: dict[str, Callable[..., None]] = {
             "path": self.path,
+            "timed": self.timed,
             "half": self.half,
             "forget": self.forget,
             "branch": self.branch,
@@ -123,7 +134,7 @@ class TreeChecker:
                 rules[step[0]](*fields)
             except Refuted as error:
                 raise Refuted(f"step {number} of the proof {error}") from None
-            except (KeyError, TypeError, ValueError, IndexError, OverflowError):
+            except MALFORMED:
                 raise Refuted(f"step {number} of the proof is malformed") from None
         if self.open:
             raise Refuted(f"the proof leaves its node {min(self.open)} open")
@@ -131,6 +142,10 @@ class TreeChecker:
     def path(self, *name: Any) -> None:
         """Add a row of the program, which solutions satisfy by definition."""
         self._add(self.program.row(*name))
+
+    def timed(self, *name: Any) -> None:
+        """Add a timed row of the program, likewise."""
+        self._add(self.program.timed_row(*name))
 
     def half(self, rows: list[int], lowered: list[int]) -> None:
         """Add a zero-half cut: add up rows, and −x >= −1 for the `lowered` items, then halve and round up.
@@ -141,6 +156,7 @@ class TreeChecker:
         total = np.zeros(len(self.cost), np.int64)  # at most 2^22 rows with entries below 2^40 cannot overflow it
         least = 0
         for row in self._rows(rows):
+            require(not len(row.spans), "halves a timed row")
             total[row.columns] += row.values
             least += row.least
         lowered_columns = list({self.column[item] for item in lowered})
@@ -152,7 +168,7 @@ class TreeChecker:
 
     def forget(self) -> None:
         """Drop all rows, so that memory stays bounded; numbers start from 0 again. Fewer rows claim less."""
-        self.memory.release(_ENTRY_BYTES * sum(len(row.columns) for row in self.rows))
+        self.memory.release(sum(map(_bytes_of, self.rows)))
         self.rows = []
         self._row_norms = []
 
@@ -199,6 +215,8 @@ class TreeChecker:
         subtract each row times its weight. As no multiplier is negative, the solution has Σ reduced·x <= `most`.
         In the node, that sum is least if x is 1 just for the bought columns and the allowed ones of negative
         reduced cost. The slack is `most` minus that least sum.
+
+        A bought column has one start, so its spans add no more than the greatest weight that they have at any one.
         """
         weighted = self._rows(rows)
         require(len(weights) == len(rows), "has not one weight for each row")
@@ -207,12 +225,17 @@ class TreeChecker:
         reduced = self.cost.astype(integer) * unit
         most = unit * self.program.budget
         if weighted:
-            columns, values, leasts = zip(*weighted, strict=True)
+            columns, values, leasts, spans = zip(*weighted, strict=True)
             lengths = list(map(len, columns))
             entry_bytes = _LONG_ENTRY_BYTES if integer is object else 2 * _ENTRY_BYTES
-            self.memory.check(sum(lengths) * entry_bytes)
+            counts = list(map(len, spans))
+            self.memory.check((sum(lengths) + _ENTRIES_PER_SPAN * sum(counts)) * entry_bytes)
             weight_of_entry = np.array(weights, integer).repeat(lengths)
             np.subtract.at(reduced, np.concatenate(columns), weight_of_entry * np.concatenate(values))
+            if any(counts):
+                reduced -= _greatest_loads(
+                    np.concatenate(spans), np.array(weights, integer).repeat(counts), len(reduced)
+                )
             most -= sum(map(mul, weights, leasts))
         minimiser = node.bought | (node.allowed & (reduced < 0))
         return reduced, most - int(reduced[minimiser].sum())
@@ -233,12 +256,29 @@ class TreeChecker:
         sizes = np.abs(row.values)
         if abs(row.least) >= LARGEST_ENTRY or np.count_nonzero(sizes >= LARGEST_ENTRY):
             raise Refuted("makes a row with too large numbers")
-        self.memory.hold(_ENTRY_BYTES * len(row.columns))
+        self.memory.hold(_bytes_of(row))
         self.rows.append(row)
-        self._row_norms.append(1 + abs(row.least) + int(sizes.sum()))
+        self._row_norms.append(1 + abs(row.least) + int(sizes.sum()) + len(row.spans))
 
     def _rows(self, numbers: list[int]) -> list[Row]:
         return [self.rows[number] for number in indices(numbers, len(self.rows), "a row")]
+
+
+def _bytes_of(row: Row) -> int:
+    return _ENTRY_BYTES * len(row.columns) + row.spans.nbytes
+
+
+def _greatest_loads(spans: Array, weights: Array, width: int) -> Array:
+    """Return for each column the greatest total weight of its spans that have a start in common.
+
+    The running total is back at 0 after each column. At the same time, spans end before others begin.
+    """
+    column, begin, end = spans.T
+    columns = np.concatenate([column, column])
+    order = np.lexsort((np.concatenate([end, begin]), columns))  # stable, so ends stay first
+    loads = np.zeros(width, weights.dtype)
+    np.maximum.at(loads, columns[order], np.concatenate([-weights, weights])[order].cumsum())
+    return loads
 
 
 def _are_multipliers(factors: list[int]) -> bool:

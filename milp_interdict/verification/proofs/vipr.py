@@ -32,13 +32,11 @@ def write(
     """Write the proof of a saved result's bound, holding only a part of it in memory at a time."""
     with file.open("w", encoding="ascii") as out, tempfile.TemporaryFile("w+", dir=file.parent) as derived:
         print(_SIGNATURE, _comment(result), _comment(heading), sep="\n", file=out)
-        paths = 0
         for step in steps():
             print(_comment(step), file=out)
-            paths += step[0] == "path"
         translator = ViprTranslator(
             PathProgram(bound, heading),
-            paths,
+            (step for step in steps() if step[0] in ("path", "timed")),
             lambda line: print(line, file=out),
             lambda line: print(line, file=derived),
         )
@@ -69,7 +67,7 @@ def check(file: Path, bound: Bound) -> None:
     """Refute a file unless it proves this bound, both by our rules and as a VIPR checker reads it."""
     # The steps, the constraints and the derivations are read side by side, each from its own place in the file.
     with closing(_lines(file)) as comments, closing(_lines(file)) as con, closing(_lines(file)) as der:
-        paths, derived = _outline(file)
+        derived = _count_derivations(file)
         heading = _parsed(next(islice(comments, 2, None), ""))  # after the signature and the result
         conform(heading, TREE, "the proof's heading")
         steps = (_parsed(line) for line in takewhile(_is_comment, comments))
@@ -79,7 +77,7 @@ def check(file: Path, bound: Bound) -> None:
                 break
 
         program = PathProgram(bound, heading)
-        translator = ViprTranslator(program, paths, partial(_expect, constraints), partial(_expect, der))
+        translator = ViprTranslator(program, _rows_in(file), partial(_expect, constraints), partial(_expect, der))
         is_same_program = all(next(constraints, "").split() == line.split() for line in translator.opening())
         require(is_same_program, "the file's variables, costs or budget are not those of this problem")
         translator.check(steps)
@@ -99,19 +97,25 @@ def _is_comment(line: str) -> bool:
     return line.startswith("%")
 
 
-def _outline(file: Path) -> tuple[int, int]:
-    """Count the paths and the derivations, which refuses a file that is cut short without checking it."""
+def _rows_in(file: Path) -> Iterator[Any]:
+    """Yield the steps that state a row."""
     with closing(_lines(file)) as lines:
-        paths = 0
+        for line in takewhile(_is_comment, lines):
+            if line.startswith(('% ["path"', '% ["timed"')):
+                yield _parsed(line)
+
+
+def _count_derivations(file: Path) -> int:
+    """Count them, which refuses a file that is cut short without checking it."""
+    with closing(_lines(file)) as lines:
         announced = None
         for line in lines:
-            paths += line.startswith('% ["path"')
             if line.startswith("DER "):
                 announced = line.split()[1:]
                 break
         derived = sum(1 for _ in lines)
     require(announced == [str(derived)], f"{file.name} is cut short or damaged: its derivations are not all there")
-    return paths, derived
+    return derived
 
 
 def _lines(file: Path) -> Generator[str, None, None]:

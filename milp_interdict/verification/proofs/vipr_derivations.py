@@ -1,18 +1,21 @@
 """A checker that says each step again as VIPR's constraints and derivations.
 
-VIPR numbers them all in a row: x >= 0 for each column, x <= 1 for each, the budget, the paths, and then what is
-derived. A derivation must cancel every coefficient exactly, which the bounds on x serve for.
+VIPR numbers them all in a row: x >= 0 for each column, x <= 1 for each, the budget, the links of `vipr_starts`,
+the paths, and then what is derived.
+A derivation must cancel every coefficient exactly, which the bounds on x serve for.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from milp_interdict.model.arrays import Array
-from milp_interdict.verification.proofs.tree import Program, Row, TreeChecker
-from milp_interdict.verification.verdict import require
+from milp_interdict.verification.proofs.tree import MALFORMED, Program, Row, TreeChecker
+from milp_interdict.verification.proofs.vipr_starts import StartVariables
+from milp_interdict.verification.verdict import Refuted, require
 
 _ABSURD = "G 1 0"
 
@@ -33,16 +36,23 @@ class ViprTranslator(TreeChecker):
     """Hands each line of the sections CON and DER to the function for it."""
 
     def __init__(
-        self, program: Program, paths: int, con: Callable[[str], object], der: Callable[[str], object]
+        self,
+        program: Program,
+        rows: Iterable[Sequence[Any]],
+        con: Callable[[str], object],
+        der: Callable[[str], object],
     ) -> None:
+        """`rows` has the steps `path` and `timed`, since VIPR wants to know their number and variables first."""
         super().__init__(program)
         self._con = con
         self._der = der
         self._width = len(self.cost)
+        self._paths = 0
+        self._starts = StartVariables(self._width, self._timed_among(rows))
         # These are numbers of VIPR's constraints.
         self._budget = 2 * self._width
-        self._last_path = self._budget
-        self._first_derived = self._budget + 1 + paths
+        self._last_path = self._budget + self._starts.links
+        self._first_derived = self._last_path + 1 + self._paths
         self._next = self._first_derived
         self._of_row: list[int] = []
         self._assumptions = {0: _Assumptions({}, ())}  # by open node
@@ -59,8 +69,9 @@ class ViprTranslator(TreeChecker):
         names = [f"x{item}" for item in self.program.items.tolist()]
         columns = np.arange(self._width)
         yield "VER 1.0"
-        yield f"VAR {len(names)}"
+        yield f"VAR {len(names) + len(self._starts.variable)}"
         yield from names
+        yield from (f"{names[column]}_before_{time}" for column, time in self._starts.variable)
         yield f"INT {len(names)}"
         yield from map(str, columns)
         yield "OBJ min"
@@ -69,13 +80,17 @@ class ViprTranslator(TreeChecker):
         yield from (f"{name}_low G 0 1 {column} 1" for column, name in enumerate(names))
         yield from (f"{name}_high L 1 1 {column} 1" for column, name in enumerate(names))
         yield f"budget L {self.program.budget} {_terms(columns[self.cost > 0], self.cost[self.cost > 0])}"
+        yield from (f"link{number} G 0 {_sum(terms)}" for number, terms in enumerate(self._starts.link_terms(), 1))
 
     def path(self, *name: Any) -> None:
         """State the row as a constraint."""
         super().path(*name)
-        self._last_path += 1
-        self._of_row.append(self._last_path)
-        self._con(f"path{self._last_path - self._budget} {_at_least(self.rows[-1])}")
+        self._state_last_row()
+
+    def timed(self, *name: Any) -> None:
+        """State the row as a constraint."""
+        super().timed(*name)
+        self._state_last_row()
 
     def half(self, rows: list[int], lowered: list[int]) -> None:
         """Derive the cut by `rnd`, which needs whole coefficients: x >= 0 is added where the sum's is odd."""
@@ -89,7 +104,7 @@ class ViprTranslator(TreeChecker):
             total[column] -= 1
         multipliers.update(np.flatnonzero(total % 2).tolist())
         halves = {index: f"{count}/2" if count % 2 else count // 2 for index, count in multipliers.items()}
-        self._of_row.append(self._derive(_at_least(self.rows[-1]), f"rnd {_sum(halves)}"))
+        self._of_row.append(self._derive(self._at_least(self.rows[-1]), f"rnd {_sum(halves)}"))
 
     def forget(self) -> None:
         """Start our numbers of rows again; VIPR's go on."""
@@ -149,6 +164,23 @@ class ViprTranslator(TreeChecker):
             absurdity = self._derive(_ABSURD, f"uns {other_absurdity} {other_assumption} {absurdity} {assumption}")
             node = parent
 
+    def _timed_among(self, steps: Iterable[Sequence[Any]]) -> Iterator[Row]:
+        """Count the paths, and yield the timed ones' rows. One that is wrong is refuted when its turn comes."""
+        for step in steps:
+            self._paths += 1
+            with suppress(Refuted, *MALFORMED):
+                if step[0] == "timed":
+                    yield self.program.timed_row(*step[1:])
+
+    def _state_last_row(self) -> None:
+        self._last_path += 1
+        self._of_row.append(self._last_path)
+        self._con(f"path{self._last_path - self._budget - self._starts.links} {self._at_least(self.rows[-1])}")
+
+    def _at_least(self, row: Row) -> str:
+        terms = dict(zip(row.columns.tolist(), row.values.tolist(), strict=True)) | self._starts.terms(row.spans)
+        return f"G {row.least} {_sum(dict(sorted(terms.items())))}"
+
     def _put(self, node: int, assumptions: _Assumptions) -> None:
         self.memory.hold(assumptions.size)
         self._assumptions[node] = assumptions
@@ -170,6 +202,8 @@ class ViprTranslator(TreeChecker):
         multipliers = Counter({self._budget: -unit})
         for row, weight in zip(rows, weights, strict=True):
             multipliers[self._of_row[row]] += weight
+        for link, multiplier in self._starts.multipliers(self._rows(rows), weights).items():
+            multipliers[self._budget + 1 + link] = multiplier
         for constraint, columns in ruled_out:
             lowest = uncancelled[columns].min()
             if lowest < 0:
@@ -186,11 +220,6 @@ class ViprTranslator(TreeChecker):
         self._der(f"d{number} {constraint} {{ {reason} }} -1")
         self._next += 1
         return number
-
-
-def _at_least(row: Row) -> str:
-    order = np.argsort(row.columns)
-    return f"G {row.least} {_terms(row.columns[order], row.values[order])}"
 
 
 def _terms(columns: Array, values: Array) -> str:
