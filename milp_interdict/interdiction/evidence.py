@@ -10,7 +10,7 @@ import numpy as np
 from milp_interdict.interdiction.presolve import MergedArcs
 from milp_interdict.interdiction.proof_log import ProofLog
 from milp_interdict.interdiction.state import NO_ITEMS, InterdictionState, Packing
-from milp_interdict.model.arrays import INF, Ids, ids_of
+from milp_interdict.model.arrays import INF, Ids, Ticks, ids_of
 from milp_interdict.network.connections import Connections
 from milp_interdict.results.journey import Journey, WeightedJourney
 from milp_interdict.results.proof import TOO_LARGE, TOO_LONG, Evidence, ProofTree
@@ -73,7 +73,7 @@ def _items_in(log: ProofLog, connections: Connections) -> tuple[Ids, Ids]:
     is_named = np.zeros(len(log.items) + len(log.waypoints), bool)
     for step in log:
         match step:
-            case "path", path, *_:
+            case "path" | "timed", path, *_:
                 is_on_path[path] = True
             case "branch" | "half", _, columns:
                 is_named[columns] = True
@@ -88,11 +88,12 @@ def _steps(
     """Yield the log's steps as they are saved."""
     for step in log:
         match step:
-            case "path", path, divisor, *ends:
+            case ("path" | "timed") as rule, path, detail, *ends:
                 arcs, delayed = connections.arcs_on(path)
                 arcs = _original(arcs, first)
                 ends = [None if end is None else int(number_of_column[end]) for end in ends]
-                yield ["path", arcs.tolist(), arcs[delayed].tolist(), divisor, *ends]
+                details = [detail] if rule == "path" else _waits(detail, connections.duration[path])
+                yield [rule, arcs.tolist(), arcs[delayed].tolist(), *details, *ends]
             case "half", rows, lowered:
                 yield ["half", rows.tolist(), number_of_column[lowered].tolist()]
             case "branch", node, column:
@@ -103,6 +104,13 @@ def _steps(
                 yield [rule, node, denominator, rows.tolist(), numerators.tolist()]
             case _:
                 yield list(step)
+
+
+def _waits(arrivals: Ticks, durations: Ticks) -> list[list[int]]:
+    """Return the positions of the arcs before which a timed path waits, and for how long."""
+    waits = np.diff(arrivals, prepend=0) - durations
+    positions = np.flatnonzero(waits)
+    return [positions.tolist(), waits[positions].tolist()]
 
 
 def _original(numbers: Ids, first: Ids | None) -> Ids:

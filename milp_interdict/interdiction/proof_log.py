@@ -128,7 +128,12 @@ class ProofLog:
         ends = []
         if path.since or path.until:
             ends = [end and self.waypoints[end] for end in (path.since, path.until)]
-        self._write(len(path.connections), "path", path.connections, divisor, *ends)
+        if path.arrivals is None:
+            self._write(len(path.connections), "path", path.connections, divisor, *ends)
+            return
+        # Copies, since the arrays are views that would keep all paths of their separation.
+        arrivals = path.arrivals - (path.since.length if path.since else 0)
+        self._write(2 * len(arrivals), "timed", path.connections.copy(), arrivals, *ends)
 
     def _numbers(self, derivations: Sequence[Derivation]) -> Ids:
         return np.array([row.number for row in derivations], np.int32) - np.int32(self._rows_on_disk)
