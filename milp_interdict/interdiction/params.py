@@ -128,7 +128,7 @@ class LPParams:
     base_batch: int = 30
     columns_per_row: int = 5
     creep: float = 0.1
-    idle_rounds: int = 10
+    idle_rounds: int = 3
     idle_rounds_with_cuts: int = 2
     tight_slack: float = 0.3
     convergence_rounds: int = 15
@@ -137,6 +137,32 @@ class LPParams:
     pool_violation: float = 0.02
     most_counts: int = 32
     unrounded_share: float = 0.2
+
+
+@dataclass(frozen=True)
+class LiftingParams:
+    """The lifted LP, for delays of single arcs. Families: delay grids and down-right grids.
+
+    Attributes
+    ----------
+    most_levels
+        Levels of spare length that it tells apart. More take longer. With 0 it is not used.
+    levels_per_delay
+        If lengths are finer than that, a window is a level too long. The LP is then used only if the median delay has
+        so many levels, and delays differ.
+    step, step_per_value
+        How far an arc's windows together move for a load of twice the cost, and how much further a window moves for
+        each unit of its value. Longer steps move z sooner and the bound later.
+    reach
+        In rating a waypoint, a path counts the less the further it is off in time, and not at all from this part of
+        the spare length on.
+    """
+
+    most_levels: int = 256
+    levels_per_delay: int = 16
+    step: float = 1
+    step_per_value: float = 8
+    reach: float = 0.35
 
 
 @dataclass(frozen=True)
@@ -189,9 +215,9 @@ class BranchingParams:
 
     Attributes
     ----------
-    candidates_per_level, most_candidates
-        Candidates for each level to be expected below a node, and at most. Each costs two LPs, and the deeper the
-        subtree, the more the choice matters.
+    candidates_per_level, most_candidates, shallow_levels
+        Candidates for each level to be expected below a node beyond the shallow ones, and at most. Each costs two
+        LPs, and the deeper the subtree, the more the choice matters.
     optimism
         A candidate is tried if this multiple of its estimate beats the best score so far.
     least_gain, most_gain
@@ -205,6 +231,7 @@ class BranchingParams:
 
     candidates_per_level: float = 1.5
     most_candidates: int = 16
+    shallow_levels: float = 4
     optimism: float = 1.25
     least_gain: float = 0.02
     most_gain: float = 1.3
@@ -375,6 +402,7 @@ class Params:
     threshold: ThresholdParams = ThresholdParams()
     separation: SeparationParams = DEFAULT_SEPARATION
     lp: LPParams = LPParams()
+    lifting: LiftingParams = LiftingParams()
     cuts: CutParams = CutParams()
     branching: BranchingParams = BranchingParams()
     local_search: LocalSearchParams = LocalSearchParams()

@@ -3,7 +3,7 @@
 import random
 
 import milp_interdict as mi
-from milp_interdict.study import layered_grid, road_grid
+from milp_interdict.study import delay_grid, layered_grid, road_grid
 from milp_interdict.theory import Formula, oracles, reduce_max2sat
 from tests.instances import graph_of, medium
 
@@ -15,8 +15,12 @@ def _formula(seed):
 
 
 def _delays(seed):
-    rng, grid = random.Random(seed), layered_grid(6, seed=seed)
-    return mi.from_pandas(grid.assign(delay=[rng.choice([1, 2, 3, 4, 5, 7]) for _ in grid.index])), "static", 22
+    """Equal delays among fine lengths, which get rounded rows."""
+    return mi.from_pandas(layered_grid(7, seed=seed, max_length=1000).assign(delay=401)), "static", 30
+
+
+def _windows(seed):
+    return mi.from_pandas(delay_grid(9, seed=seed, max_cost=3)), "static", 24
 
 
 def _chains(seed):
@@ -42,6 +46,7 @@ KINDS = {
     "cuts": _formula,
     "copies": _copies,
     "delays": _delays,
+    "windows": _windows,
     "stand-ins": _chains,
     "few items": lambda seed: (mi.from_pandas(road_grid(24, seed=seed)), "static", 3),
     "huge costs": _huge_costs,

@@ -30,6 +30,7 @@ NEEDED = {
     "delays": lambda proof: (
         len({step[3] for step in proof["steps"] if step[0] == "path"}) > 3 and NEEDED["branches"](proof)
     ),
+    "windows": lambda proof: any(step[0] == "timed" and step[3] and step[5:] for step in proof["steps"]),
     "stand-ins": lambda proof: proof["replaced"],
     "few items": lambda proof: any(step[0] == "fix" and step[4] == [1] for step in proof["steps"]),
     "huge costs": lambda proof: any(step[0] == "close" and max(step[4]) > 1 << 30 for step in proof["steps"]),
@@ -83,6 +84,23 @@ def wrong_rounding(saved):
         step[3] = 1 << 39
 
 
+def wait(change):
+    def mutate(saved):
+        for step in steps(saved, "timed"):
+            step[4] = [change(length) for length in step[4]]
+
+    return mutate
+
+
+def halve_a_timed_row(saved):
+    saved["proof"]["steps"].insert(1, ["half", [0], []])
+
+
+def time_a_path(saved):
+    step = steps(saved, "path")[0]
+    step[:4] = ["timed", step[1], step[2], [], []]
+
+
 def move_waypoints(by):
     def mutate(saved):
         saved["proof"]["waypoints"] = [[arc, max(length + by, 0)] for arc, length in saved["proof"]["waypoints"]]
@@ -122,6 +140,15 @@ MUTATIONS = {
     "unknown rule": ("branches", lambda saved: saved["proof"]["steps"].insert(0, ["weigh", 0, 1, [], []]), "malformed"),
     "rounding without delays": ("branches", wrong_rounding, "adds up delays"),
     "wrong rounding": ("delays", wrong_rounding, "not enough"),
+    "longer waits": ("windows", wait(lambda length: length + 9), "waits for longer"),
+    "no waits": ("windows", wait(lambda length: 0), "not enough"),
+    "negative waits": ("windows", wait(lambda length: -length), "a wait that does not exist"),
+    "a wait too many": ("windows", lambda saved: steps(saved, "timed")[0][4].append(0), "not one wait for each"),
+    "a wait at the end": ("windows", lambda saved: steps(saved, "timed")[0][3].append(99), "a place to wait"),
+    "timed row halved": ("windows", halve_a_timed_row, "halves a timed row"),
+    "window without a column": ("windows", lambda saved: saved["proof"]["columns"].pop(), "no column|malformed"),
+    "another budget for windows": ("windows", another_budget, "not enough"),
+    "timed without delays": ("branches", time_a_path, "times a path"),
     "no rounding": ("cuts", lambda saved: [step[1].extend(step[1]) for step in steps(saved, "half")], "not enough"),
     "false stand-ins": ("stand-ins", lambda saved: saved["proof"]["stand_ins"].reverse(), "stand-in"),
     "copies one by one": ("copies", lambda saved: saved["proof"].update(copies=False), "step"),
@@ -204,8 +231,9 @@ def test_no_rounding_cuts_off_a_strategy_that_beats_the_bound(remove):
     assert strict > 20
 
 
-def test_the_bound_of_a_stopped_search_is_checked(monkeypatch):
-    graph, objective, budget = KINDS["delays"](1)
+@pytest.mark.parametrize("kind", ["delays", "windows"])
+def test_the_bound_of_a_stopped_search_is_checked(monkeypatch, kind):
+    graph, objective, budget = KINDS[kind](1)
     for looks in (1, 10, 30, 60, 100, 200):
         expire_after(monkeypatch, looks)
         for result in (mi.solve(graph, "s", "t", objective, budget), mi.cheapest(graph, "s", "t", objective, 20)):

@@ -11,6 +11,7 @@ incumbent's length, and branch and cut proves that the master problem at that le
     workers             further threads and processes in one tree
     cut_loop            one node: separation, the `row_pool` and zero-half `cuts`, until they tail off
     relaxation          a node's LP, solved by `first_order` or `simplex`; safe bounds and reduced-cost fixing
+    lifted, windows     the stronger LP for delays of single arcs, solved by `window_ascent`
     heuristics          the primal loop, local search and diving
     exhaustive_search   stands in for local search where the budget buys only a few items
 

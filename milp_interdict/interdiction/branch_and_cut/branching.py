@@ -104,7 +104,12 @@ class StrongBranching:
     def _candidates(self, lp: Relaxation) -> list[_Candidate]:
         """Return the candidates to try, the most promising first."""
         levels = lp.budget_gap * self._tried / self._total_score if self._total_score else math.inf
-        most = int(min(max(self._params.candidates_per_level * levels, 1), self._params.most_candidates))
+        most = int(
+            min(
+                max(self._params.candidates_per_level * (levels - self._params.shallow_levels), 1),
+                self._params.most_candidates,
+            )
+        )
         candidates = self._column_candidates(lp, most)
         if self._params.waypoint_factor and not lp.has_cuts and self._waypoints is not None:
             candidates += self._waypoint_candidates(lp, self._waypoints, most)

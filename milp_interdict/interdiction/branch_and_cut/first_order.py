@@ -14,11 +14,11 @@ import numpy as np
 
 from milp_interdict.interdiction.branch_and_cut.rows import Rows
 from milp_interdict.interdiction.params import LPParams
-from milp_interdict.kernels.compiled import kernel, wide
+from milp_interdict.kernels.compiled import borrowing_kernel, inlined_helper, wide
 from milp_interdict.model.arrays import Array, Floats
 
 _NEARLY_USED = -0.02  # a column whose unclipped x is above this is expected to move with its rows
-_CLEARLY_SLACK = -0.05  # a row without a dual sleeps if it lacks less
+CLEARLY_SLACK = -0.05  # a row without a dual sleeps if it lacks less
 _ZERO = np.float32(0)
 _ONE = np.float32(1)
 
@@ -60,7 +60,7 @@ def ascend(rows: Rows, y: Floats, x: Floats, unclipped: Floats, step: Floats, pa
     return 3 * entries + 3 * work // 2
 
 
-@kernel
+@borrowing_kernel
 def _scale(rows: Rows, x: Floats, step: Floats, mobility: Floats, scaled: _ScaledRows) -> int:
     """Fill `scaled`. Return a row that cannot hold, as none of its columns can move, or else -1."""
     used = 0
@@ -87,7 +87,7 @@ def _scale(rows: Rows, x: Floats, step: Floats, mobility: Floats, scaled: _Scale
     return -1
 
 
-@kernel
+@borrowing_kernel
 def _sweep(
     rows: _ScaledRows, y: Floats, x: Array, unclipped: Array, awake: Array, sweeps: int, sleep: int, seed: int
 ) -> int:
@@ -105,11 +105,7 @@ def _sweep(
                 awake[row] = row
         kept = 0
         for position in range(count):
-            seed = (seed * 48271 + 11) & 0x7FFFFFFF
-            drawn = position + (seed * (count - position) >> 31)
-            row = awake[drawn]
-            awake[drawn] = awake[position]
-
+            row, seed = drawn_row(awake, position, count, seed)
             first = rows.start[row]
             end = rows.start[row + 1]
             lack = rows.rhs[row]
@@ -123,7 +119,7 @@ def _sweep(
                 for entry in range(first, end):
                     unclipped[rows.column[entry]] += np.float32(change) * rows.push[entry]
             awake[kept] = row
-            kept += 1 if y[row] or lack > _CLEARLY_SLACK else 0
+            kept += 1 if y[row] or lack > CLEARLY_SLACK else 0
         count = kept
 
         for column in range(len(x)):
@@ -131,3 +127,13 @@ def _sweep(
             unclipped[column] += centre - x[column]
             x[column] = centre
     return work + sweeps * len(x) // 16
+
+
+@inlined_helper
+def drawn_row(awake: Array, position: int, count: int, seed: int) -> tuple[int, int]:
+    """Take out a random row from `position` up to `count`, which frees that position. Return the next seed too."""
+    seed = (seed * 48271 + 11) & 0x7FFFFFFF
+    drawn = position + (seed * (count - position) >> 31)
+    row = awake[drawn]
+    awake[drawn] = awake[position]
+    return row, seed

@@ -12,13 +12,14 @@ from milp_interdict.interdiction.branch_and_cut.delays import (
     rounded_rows,
 )
 from milp_interdict.interdiction.branch_and_cut.rows import Rows
+from milp_interdict.interdiction.branch_and_cut.windows import Windows, window_grain
 from milp_interdict.interdiction.proof_log import ProofLog
 from milp_interdict.interdiction.state import InterdictionState
 from milp_interdict.model.arrays import INF, Floats, Ids, Mask, Ticks
 from milp_interdict.model.items import NONE
 from milp_interdict.network.network import Network
-from milp_interdict.network.oracle import Assumptions, FoundPaths, Path, PathOracle, PathRequest
-from milp_interdict.network.separation import PathSeparator
+from milp_interdict.network.oracle import Assumptions, FoundPaths, Path, PathOracle, PathRequest, end_to_end
+from milp_interdict.network.separation import PathSeparator, Profiles
 
 _TOLERANCE = 1e-3  # a path that is this close to covered is not worth a row
 _MOST_CREEP = 1e-3  # on one item
@@ -47,9 +48,10 @@ class MasterProblem:
         """With `every_item`, dominated items have columns too."""
         self.state = state
         self.threshold = threshold
-        self._drops_dominated = state.problem.items.are_single_arcs and not every_item
         with state.limits.timing("presolve"):
             self._item_oracle = (oracle or state.oracle).within(threshold)
+            self._window_grain = window_grain(state, self._item_oracle, threshold)
+            self._drops_dominated = state.problem.items.are_single_arcs and not (every_item or self._window_grain)
             useful = self._item_oracle.useful_items(state.cost, single_arcs=self._drops_dominated)
         self.items: Ids = useful[state.cost[useful] > 0]
         self.cost: Ticks = state.cost[self.items]
@@ -91,14 +93,25 @@ class MasterProblem:
         return not self.state.primal_bound <= self.threshold < self.state.dual_bound
 
     @property
+    def is_lifted(self) -> bool:
+        """Whether the tree solves the lifted LP."""
+        return self.delays is not None and self._window_grain > 0
+
+    @property
     def separates_at_random(self) -> bool:
         """Whether each separation tries another rounding of the delays, so that one says little."""
-        return self.delays is not None and not self.delays.equal
+        return self.delays is not None and not (self.delays.equal or self.is_lifted)
 
     @property
     def network(self) -> Network | None:
         """The network in which paths are separated, whose items are columns; None if the arcs have intervals."""
         return self._separation_oracle if isinstance(self._separation_oracle, Network) else None
+
+    @cached_property
+    def windows(self) -> Windows:
+        """The columns of the lifted LP."""
+        assert self.network is not None
+        return Windows(self.network, self.threshold, self._window_grain, self.state.connection_delay, self.columns)
 
     @property
     def longest_row(self) -> int:
@@ -134,8 +147,7 @@ class MasterProblem:
 
     def rounded_rows(self, paths: list[Path], x: Floats, hint: int | None) -> tuple[Rows, Ticks]:
         """Return them as `delays.rounded_rows` does, with their divisors, which are 0 if there are no delays."""
-        connections = np.concatenate([path.connections for path in paths] or [np.zeros(0, np.int32)])
-        ends = np.cumsum([len(path.connections) for path in paths], dtype=np.int64)
+        connections, ends = end_to_end(paths)
         lengths = np.array([path.length for path in paths], np.int64)
         self.note_row_length(int(lengths.max(initial=0)))
         if self.delays is None:
@@ -169,9 +181,23 @@ class MasterProblem:
         prohibitive = 2 * self.state.params.lp.most_counts
         weight = np.append(weight, [prohibitive, 0])
         share = np.append(share, [0, 0])
-        if assumed and self.network:
-            return self._separator_given(self.network, assumed).paths(weight, share, requests, most), divisor
+        if self.network:
+            return self._separator(assumed).paths(weight, share, requests, most), divisor
         return self._separation_oracle.separate(weight, share, requests, most, self.state.params.separation), divisor
+
+    def separate_timed(
+        self, profiles: Profiles, most: int, bought: Mask, allowed: Mask, assumed: Assumptions
+    ) -> FoundPaths:
+        """Return up to `most` timed paths that are light by these profiles, and take bought arcs with their delay."""
+        creep = self.state.params.lp.creep * self._creep
+        weight = np.append(creep * allowed + bought, [1, 0])
+        share = np.append(self._cheapness * allowed, [0, 0])
+        request = PathRequest(self.threshold, 1 - _TOLERANCE)
+        return self._separator(assumed).paths(weight, share, [request], most, profiles)
+
+    def timed(self, path: Path) -> Path:
+        """Return a whole path with the times that it has if it never waits."""
+        return path._replace(arrivals=np.cumsum(self._oracle.connections.duration[path.connections]))
 
     def separate_integral(self, bought: Mask, most: int) -> FoundPaths:
         """Return paths that these columns leave open; none only if there are none."""
@@ -218,11 +244,15 @@ class MasterProblem:
         bound = self.longest_row if self.delays is None else self.threshold
         self.state.update_dual_bound(bound, proof, branched=branched)
 
-    def _separator_given(self, network: Network, assumed: Assumptions) -> PathSeparator:
+    def _separator(self, assumed: Assumptions) -> PathSeparator:
         """Keep the last one, since a node is separated several times in a row."""
+        assert self.network is not None
+        separator = self.network.separator(self.state.params.separation, self._window_grain * self.is_lifted)
+        if not assumed:
+            return separator
         last = self._last_separator
         if last is None or last[0] is not assumed:
-            last = assumed, network.separator(self.state.params.separation).given(assumed)
+            last = assumed, separator.given(assumed)
             self._last_separator = last
         return last[1]
 
@@ -235,7 +265,7 @@ class MasterProblem:
 
     @cached_property
     def _separation_oracle(self) -> PathOracle:
-        if self.delays is None or not self.delays.equal:
+        if self.delays is None or not self.delays.equal or self.is_lifted:
             return self._oracle
         return self._oracle.only(~self._oracle.connections.slow).within(self.threshold)
 

@@ -16,8 +16,8 @@ from milp_interdict.interdiction.branch_and_cut.master import MasterProblem
 from milp_interdict.interdiction.branch_and_cut.rows import Rows
 from milp_interdict.interdiction.branch_and_cut.simplex import BASIC, Basis, pivot
 from milp_interdict.interdiction.proof_log import Derivation
-from milp_interdict.model.arrays import Floats, Ints, Mask, ids_of
-from milp_interdict.network.oracle import Assumptions, Path, Waypoint
+from milp_interdict.model.arrays import Floats, Ids, Ints, Mask, ids_of
+from milp_interdict.network.oracle import Assumptions, FoundPaths, Path, Waypoint
 
 _CALL_WORK = 150_000
 _NEARLY_WHOLE = 0.2  # an x that is this far from one half in every column is worth rounding
@@ -52,6 +52,8 @@ class Relaxation:
         The work that nobody has accounted for yet.
     """
 
+    _sum_bits = 40  # of the sum of the weights in a proof, so that loads add up exactly
+
     def __init__(self, master: MasterProblem) -> None:
         self.master = master
         self.rows = master.rows([])
@@ -71,7 +73,7 @@ class Relaxation:
         self._load: Floats | None = None  # of y, if that is known
         self._solves = master.state.params.seed  # seeds the order of the rows
         self._fix(np.zeros(master.columns, bool), np.ones(master.columns, bool))
-        self._add_paths(master.known_paths())
+        self._add_paths(self._first_paths())
 
     def allow_cuts(self) -> None:
         """Take cuts from now on, and the known paths that x only just blocks, which cuts are made of."""
@@ -107,7 +109,7 @@ class Relaxation:
         """Add the rows of paths that x leaves open. If it is nearly whole and leaves none, try it as a cover."""
         master = self.master
         with master.state.limits.timing("separation"):
-            found, divisor = master.separate(self.x, self.batch, self._params.creep, self.undecided, self.assumed)
+            found, divisor = self._violated_paths()
         paths = found.paths
         self.work += found.work + _CALL_WORK
         if not paths and (np.abs(self.x - 0.5) > _NEARLY_WHOLE).all():
@@ -131,6 +133,10 @@ class Relaxation:
         self._idle_rounds = np.concatenate([self._idle_rounds, np.zeros(count, np.int64)])
         self._basis = Basis(self._basis.columns, np.concatenate([self._basis.rows, np.full(count, BASIC, np.int8)]))
 
+    def activity(self, rows: Rows, which: Ids) -> Floats:
+        """Return the left side that the solution gives the rows at some positions."""
+        return rows.activity(self.x, which)
+
     def binding_paths(self) -> list[Path]:
         """Return the paths whose rows have a dual."""
         duals = self.y.tolist()
@@ -139,14 +145,12 @@ class Relaxation:
     def iterate(self) -> None:
         """Move towards the optimum over the present rows, and estimate `budget_gap`."""
         self._drop_idle_rows()
-        if not (self.has_cuts and self._pivot()):
-            self._ascend()
+        self._load = self._current_load() if self.has_cuts and self._pivot() else self._ascend()
         self.work += 3 * len(self.rows.column) + 10 * len(self.x) + _CALL_WORK
         is_idle = self.y == 0
         if self.has_cuts:
             is_idle &= ~self._are_tight(self.rows)
         self._idle_rounds = (self._idle_rounds + 1) * is_idle
-        self._load = self._current_load()
         self._estimate_gap(self._load)
         self.spent = (self.x * self._cost * self.undecided).sum()  # `@` would wake the threads of BLAS
 
@@ -170,11 +174,12 @@ class Relaxation:
         """
         rows = self.rows
         dual = self._dual_scale * self.y / rows.rhs
-        exponent = max(math.frexp(dual.max(initial=0))[1] - self._params.weight_bits, _LEAST_EXPONENT)
+        for_largest = math.frexp(dual.max(initial=0))[1] - self._params.weight_bits
+        exponent = max(for_largest, math.frexp(dual.sum())[1] - self._sum_bits, _LEAST_EXPONENT)
         weights = np.floor(np.ldexp(dual, -exponent) + 0.5)
         unit = 2.0**exponent
 
-        load = rows.load(weights, len(self.x))  # whole numbers below 2 ** 53, so exact
+        load = self._load_of(weights)
         demand = unit * ((weights * rows.rhs).sum() - load[self.bought].sum())
         reduced_cost = (self._cost - unit * load) * self.undecided
         overload = -np.minimum(reduced_cost, 0).sum()
@@ -195,6 +200,13 @@ class Relaxation:
         self._step = self.undecided * (self._params.step / self._cost)
         self._load = None
 
+    def _first_paths(self) -> list[Path]:
+        return self.master.known_paths()
+
+    def _violated_paths(self) -> tuple[FoundPaths, int]:
+        """Return some paths, and the divisor that shows their rows to be violated."""
+        return self.master.separate(self.x, self.batch, self._params.creep, self.undecided, self.assumed)
+
     def _add_paths(self, paths: list[Path], divisor: int = 0) -> None:
         """Add the rows of these paths, each rounded by this divisor or a better one."""
         rows, divisors = self.master.rounded_rows(paths, self.x, divisor)
@@ -206,7 +218,10 @@ class Relaxation:
         return are_tight
 
     def _current_load(self) -> Floats:
-        return self.rows.load(self.y / self.rows.rhs, len(self.x))
+        return self._load_of(self.y / self.rows.rhs)
+
+    def _load_of(self, y: Floats) -> Floats:
+        return self.rows.load(y, len(self.x))
 
     def _estimate_gap(self, load: Floats) -> None:
         """Find the multiple of y that gives the best bound, and set `budget_gap` by it.
@@ -228,11 +243,13 @@ class Relaxation:
         overload = np.maximum(self._dual_scale * load - self._cost, 0).sum()
         self.budget_gap = self.residual_budget - self._dual_scale * demand + overload
 
-    def _ascend(self) -> None:
+    def _ascend(self) -> Floats:
+        """Run the first-order method, and return the new load."""
         self._solves += 1
         load = self._current_load() if self._load is None else self._load
         unclipped = self.x + self._step * (load - self._cost)
         self.work += ascend(self.rows, self.y, self.x, unclipped, self._step, self._params, seed=self._solves)
+        return self._current_load()
 
     def _pivot(self) -> bool:
         """Run the simplex method, and return whether it gave a solution."""
@@ -252,7 +269,7 @@ class Relaxation:
         if self.has_cuts:  # many paths have the same row, and tight ones are never idle
             idle |= self.rows.repeats(len(self.x))
         idle &= self._basis.rows == BASIC
-        if np.count_nonzero(idle) <= 20 + len(idle) // 4:  # too few to be worth copying the others
+        if np.count_nonzero(idle) <= 20 + len(idle) // 8:  # too few to be worth copying the others
             return
         kept = ids_of(~idle)
         self.rows = self.rows.take(kept)

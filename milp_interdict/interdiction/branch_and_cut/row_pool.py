@@ -61,7 +61,7 @@ class RowPool:
             holds[:2] = True
             holds[[self._assumptions.get(assumption, 0) for assumption in lp.assumed.items()]] = True
         valid = ids_of(holds[premises[0]] & holds[premises[1]])
-        violation = 1 - rows.activity(lp.x, valid) / rows.rhs[valid]
+        violation = 1 - lp.activity(rows, valid) / rows.rhs[valid]
         violated = ids_of(violation > self._params.pool_violation)
         worst_first = valid[violated[np.argsort(-violation[violated])]]
         present = set(lp.derivations)

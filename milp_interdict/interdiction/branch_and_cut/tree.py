@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from milp_interdict.interdiction.branch_and_cut.branching import StrongBranching, Variable
 from milp_interdict.interdiction.branch_and_cut.cut_loop import CutLoop, SolvedNode
+from milp_interdict.interdiction.branch_and_cut.lifted import LiftedRelaxation
 from milp_interdict.interdiction.branch_and_cut.master import MasterProblem
 from milp_interdict.interdiction.branch_and_cut.relaxation import Relaxation
 from milp_interdict.interdiction.branch_and_cut.row_pool import RowPool
@@ -53,7 +54,7 @@ class BranchAndCutTree:
     def __init__(self, master: MasterProblem, root_rule: TailingOff | None = None) -> None:
         """`root_rule` stands in for the usual end of the root's cut loop."""
         self.master = master
-        self.root = Relaxation(master)
+        self.root = LiftedRelaxation(master) if master.is_lifted else Relaxation(master)
         self.explored = 0
         self.idle_threads = 0
         self._root_rule = root_rule or master.state.params.cuts.at_root

@@ -10,13 +10,14 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from milp_interdict.interdiction.branch_and_cut.lifted import LiftedRelaxation
 from milp_interdict.interdiction.branch_and_cut.master import MasterProblem
 from milp_interdict.interdiction.branch_and_cut.relaxation import Relaxation
-from milp_interdict.kernels.compiled import helper, kernel
+from milp_interdict.kernels.compiled import borrowing_kernel, helper, inlined_helper
 from milp_interdict.model.arrays import INF, Array, Floats, Ids, Ints, Ticks, ids_of
 from milp_interdict.model.problem import Objective
 from milp_interdict.network.network import Network
-from milp_interdict.network.oracle import Assumptions, Path, Waypoint
+from milp_interdict.network.oracle import Assumptions, Path, Waypoint, arrivals_of, end_to_end
 from milp_interdict.network.shortest_paths import SINK, SOURCE
 
 _CALL_WORK = 300_000
@@ -50,6 +51,16 @@ class _BindingPaths(NamedTuple):
     dual: Array
 
 
+class _TimedPaths(NamedTuple):
+    """The same for the lifted LP, with the `weight` that each arc has at the path's time."""
+
+    arcs: Ids
+    arrivals: Ticks
+    weight: Array
+    ends: Ints
+    dual: Array
+
+
 class _Violations(NamedTuple):
     """By how much the LP would violate the rows of each child, weighted by the duals of the whole paths."""
 
@@ -74,6 +85,9 @@ class Waypoints:
         self._network = network
         self._threshold = master.threshold
         grain = master.spare_length // master.state.params.branching.waypoint_levels + 1
+        if master.is_lifted:  # whose windows are too short for times between its levels
+            grain += -grain % master.windows.grain
+        self._reach = np.float32(master.state.params.lifting.reach * (master.spare_length + 1))
 
         rides = ids_of(network.connection >= 0)
         self._arc_of_connection = np.full(len(network.connections), -1, np.int32)
@@ -110,12 +124,19 @@ class Waypoints:
         layout = self._layout
         count = self._network.nodes
         levels = len(layout.shortfall)
-        x_of_arc = np.append(lp.x, [0, 0]).astype(np.float32)[self._network.item]
         low, high = self._open_levels(lp.assumed)
         violations = _Violations(low, high, np.full(count, -1, np.int32), np.empty((count, 2, levels), np.float32))
+        binding = ids_of(lp.y > _BINDING * lp.y.max(initial=0))
+        paths = [path for row in binding.tolist() if (path := lp.derivations[row].path)]
+        dual = lp.y[binding].astype(np.float32)
+        if isinstance(lp, LiftedRelaxation):
+            work = _add_up_timed_violations(layout, self._timed_paths(lp, paths, dual), self._reach, violations)
+        else:
+            x_of_arc = np.append(lp.x, [0, 0]).astype(np.float32)[self._network.item]
+            scratch = np.empty(count, np.int32), np.empty((2, levels), np.float32)
+            work = _add_up_violations(layout, self._binding_paths(paths, dual), x_of_arc, violations, *scratch)
+        lp.work += _CALL_WORK + int(work)
         best_level = np.full(count, -1, np.int32)
-        scratch = np.empty(count, np.int32), np.empty((2, levels), np.float32)
-        lp.work += _CALL_WORK + _add_up_violations(layout, self._binding_paths(lp), x_of_arc, violations, *scratch)
         _choose_levels(violations, best_level)
 
         nodes = ids_of(best_level >= 0)
@@ -132,14 +153,17 @@ class Waypoints:
         first = leaving[network.connections.start[leaving].argmin()]
         return Waypoint(int(node), int(first), int(length))
 
-    def _binding_paths(self, lp: Relaxation) -> _BindingPaths:
-        binding = ids_of(lp.y > _BINDING * lp.y.max(initial=0))
-        paths = [path for row in binding.tolist() if (path := lp.derivations[row].path)]
-        connections = np.concatenate([np.zeros(0, np.int32), *(path.connections for path in paths)])
+    def _binding_paths(self, paths: list[Path], dual: Array) -> _BindingPaths:
+        connections, _ = end_to_end(paths)
         outlines = np.array([self._outline(path) for path in paths], np.int64).reshape(-1, 5)
         size, origin, destination, travelled, spare = np.ascontiguousarray(outlines.T)
-        dual = lp.y[binding].astype(np.float32)
         return _BindingPaths(self._arc_of_connection[connections], size, origin, destination, travelled, spare, dual)
+
+    def _timed_paths(self, lp: LiftedRelaxation, paths: list[Path], dual: Array) -> _TimedPaths:
+        connections, ends = end_to_end(paths)
+        arrivals = arrivals_of(paths)
+        weight = lp.master.windows.weights(lp.profiles(), connections, arrivals)
+        return _TimedPaths(self._arc_of_connection[connections], arrivals, weight, ends, dual)
 
     def _outline(self, path: Path) -> tuple[int, ...]:
         origin = path.since.node if path.since else SOURCE
@@ -159,7 +183,7 @@ class Waypoints:
         return low, high
 
 
-@kernel
+@borrowing_kernel
 def _add_up_violations(
     layout: _Layout, paths: _BindingPaths, x: Array, violations: _Violations, arcs: Ids, covered: Array
 ) -> int:
@@ -199,12 +223,7 @@ def _add_up_violations(
                 covered[1, k] -= term
             node = layout.head[arc]
             travelled += layout.length[arc]
-            if violations.slot[node] < 0:
-                violations.slot[node] = slots
-                for level in range(levels):
-                    amount[slots, 0, level] = 0
-                    amount[slots, 1, level] = 0
-                slots += 1
+            slots = _give_slot(violations, node, slots)
             slot = violations.slot[node]
             detour = travelled - layout.from_source[node]
             first = -(-detour // layout.grain)
@@ -214,6 +233,47 @@ def _add_up_violations(
             for level in range(violations.low[node], min(last + 1, violations.high[node])):
                 amount[slot, 1, level] += dual * max(_ONE - covered[1, min(last - level, levels - 1)], _ZERO)
     return work
+
+
+@borrowing_kernel
+def _add_up_timed_violations(layout: _Layout, paths: _TimedPaths, reach: np.float32, violations: _Violations) -> int:
+    """Do the same for timed paths, whose two parts together weigh 1.
+
+    A part is a row of a child only if the waypoint's time suits it, but similar paths would be if it nearly does.
+    """
+    amount = violations.amount
+    slots = 0
+    work = 0
+    for row in range(len(paths.dual)):
+        dual = paths.dual[row]
+        before = _ZERO
+        for step in range(paths.ends[row - 1] if row else 0, paths.ends[row] - 1):
+            before = min(before + paths.weight[step], _ONE)
+            node = layout.head[paths.arcs[step]]
+            slots = _give_slot(violations, node, slots)
+            slot = violations.slot[node]
+            arrives = np.float32(paths.arrivals[step] - layout.from_source[node]) / reach
+            entered = paths.arrivals[step + 1] - layout.length[paths.arcs[step + 1]]
+            leaves = np.float32(entered - layout.from_source[node]) / reach
+            per_level = np.float32(layout.grain) / reach
+            for level in range(np.uint32(violations.low[node]), np.uint32(max(violations.high[node], 0))):
+                time = np.float32(level) * per_level
+                amount[slot, 0, level] += dual * max(_ONE - before - max(arrives - time, _ZERO), _ZERO)
+                amount[slot, 1, level] += dual * max(before - max(time - leaves, _ZERO), _ZERO)
+            work += 20 + max(violations.high[node] - violations.low[node], 0)
+    return work
+
+
+@inlined_helper
+def _give_slot(violations: _Violations, node: int, slots: int) -> int:
+    """Give a node the next slot, with zeros, unless it has one. Return how many slots are taken now."""
+    if violations.slot[node] >= 0:
+        return slots
+    violations.slot[node] = slots
+    for level in range(violations.amount.shape[2]):
+        violations.amount[slots, 0, level] = 0
+        violations.amount[slots, 1, level] = 0
+    return slots + 1
 
 
 @helper
@@ -235,7 +295,7 @@ def _follow(layout: _Layout, rides: Ids, node: int, destination: int, arcs: Ids)
     return count
 
 
-@kernel
+@borrowing_kernel
 def _choose_levels(violations: _Violations, best_level: Ids) -> None:
     """Find for each node the level at which the product of the two children's violations is greatest, if not 0."""
     for node in range(len(best_level)):
