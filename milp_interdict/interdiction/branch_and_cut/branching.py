@@ -101,9 +101,13 @@ class StrongBranching:
                 best_score = score
         return best
 
+    def levels(self, gap: float) -> float:
+        """Return how many branchings it is expected to take to close a budget gap."""
+        return gap * self._tried / self._total_score if self._total_score else math.inf
+
     def _candidates(self, lp: Relaxation) -> list[_Candidate]:
         """Return the candidates to try, the most promising first."""
-        levels = lp.budget_gap * self._tried / self._total_score if self._total_score else math.inf
+        levels = self.levels(lp.budget_gap)
         most = int(
             min(
                 max(self._params.candidates_per_level * (levels - self._params.shallow_levels), 1),

@@ -25,6 +25,7 @@ class Node(NamedTuple):
 
     lp: Relaxation  # solved, unless it is the root's and nothing is explored yet
     number: int  # in the proof
+    part: float  # of the whole tree, that is expected to lie below it
 
 
 class Subtree(NamedTuple):
@@ -47,6 +48,8 @@ class BranchAndCutTree:
     ----------
     explored
         How many steps are finished: the first solves the root, and each other one branches.
+    progress
+        An estimate of the part of the tree that is done, from 0 to 1.
     idle_threads
         How many are waiting for a node.
     """
@@ -56,12 +59,13 @@ class BranchAndCutTree:
         self.master = master
         self.root = LiftedRelaxation(master) if master.is_lifted else Relaxation(master)
         self.explored = 0
+        self.progress = 0.0
         self.idle_threads = 0
         self._root_rule = root_rule or master.state.params.cuts.at_root
         self._branching = StrongBranching(master)
         self._pool = RowPool(master)
         self._proof = master.new_proof_log()
-        self._open = [Node(self.root, 0)]
+        self._open = [Node(self.root, 0, 1)]
         self._unfinished = 1  # the open nodes, and those that a thread is working on
         self._changed = threading.Condition()
 
@@ -78,11 +82,11 @@ class BranchAndCutTree:
                 yield _WORK_OF_WAIT  # or the heuristic would starve while another thread follows a single branch
             elif not self.explored:
                 root = yield from cut_loop.solve(node.lp, self._root_rule)
-                self._finish([node.number], [root], own)
+                self._finish(node, [node.number], [root], own)
                 yield 0  # whoever only wants the root stops here
             else:
                 variable, children = yield from self._branching.branch(node.lp, cut_loop)
-                self._finish(self._branch(node.number, variable), children, own)
+                self._finish(node, self._branch(node.number, variable), children, own)
 
     def new_cut_loop(self, limits: Limits) -> CutLoop:
         """Return one for a thread of this tree."""
@@ -90,15 +94,15 @@ class BranchAndCutTree:
 
     def subtree(self, lp: Relaxation, cut_loop: CutLoop, should_stop: Callable[[], bool]) -> Subtree | None:
         """Explore below a solved node, without recording anything. Return None if that decides the master problem."""
-        subtree = Subtree([], [Node(lp, 0)])
+        subtree = Subtree([], [Node(lp, 0, 1)])
         while subtree.open and not (subtree.branchings and should_stop()):
             node = subtree.open.pop()
             variable, children = finish(self._branching.branch(node.lp, cut_loop))
             if self.master.decided:
                 return None
             subtree.branchings.append((node.number, variable, [child.steps for child in children]))
-            numbered = enumerate(children, 2 * len(subtree.branchings) - 1)
-            subtree.open.extend(Node(child.lp, number) for number, child in numbered if child.lp.budget_gap >= 0)
+            last = 2 * len(subtree.branchings)
+            subtree.open.extend(self._open_children(node, [last - 1, last], children))
         return subtree
 
     def graft(self, node: Node, subtree: Subtree) -> None:
@@ -108,11 +112,11 @@ class BranchAndCutTree:
             numbers += self._branch(numbers[parent], variable)
             for number, steps in zip(numbers[-2:], of_children, strict=True):
                 self._record(number, steps)
-        self._replace_taken([Node(lp, numbers[number]) for lp, number in subtree.open])
+        self._replace(node, [Node(lp, numbers[number], part * node.part) for lp, number, part in subtree.open])
 
     def put_back(self, node: Node) -> None:
         """Reopen a node that was taken."""
-        self._replace_taken([node])
+        self._replace(node, [node])
 
     def take(self, own: list[Node]) -> Node | None:
         """Return this thread's newest open node, or else the oldest of any thread."""
@@ -128,15 +132,27 @@ class BranchAndCutTree:
                 self.idle_threads -= 1
             return self._open.pop(0) if self._open else None
 
-    def _finish(self, numbers: Sequence[int], solved: list[SolvedNode], own: list[Node]) -> None:
+    def _finish(self, taken: Node, numbers: Sequence[int], solved: list[SolvedNode], own: list[Node]) -> None:
         """Put those of these nodes that are not pruned in the place of the one that was taken."""
-        children = []
-        for number, (lp, steps) in zip(numbers, solved, strict=True):
+        for number, (_, steps) in zip(numbers, solved, strict=True):
             self._record(number, steps)
-            if lp.budget_gap >= 0:
-                children.append(Node(lp, number))
+        children = self._open_children(taken, numbers, solved)
         own += children
-        self._replace_taken(children)
+        self._replace(taken, children)
+
+    def _open_children(self, parent: Node, numbers: Sequence[int], solved: list[SolvedNode]) -> list[Node]:
+        """Return those that are not pruned. The one with the widest gap is likeliest to hold a cover, and comes last.
+
+        They share the parent's part as if each expected level doubled a subtree.
+        """
+        gaps = [max(lp.budget_gap, 0) for lp, _ in solved]
+        sizes = [0.5 ** self._branching.levels(max(gaps) - gap) if gap < max(gaps) else 1 for gap in gaps]
+        children = [
+            Node(lp, number, parent.part * size / sum(sizes))
+            for (lp, _), number, size in zip(solved, numbers, sizes, strict=True)
+            if lp.budget_gap >= 0
+        ]
+        return sorted(children, key=lambda child: child.part)
 
     def _branch(self, number: int, variable: Variable) -> tuple[int, int]:
         statistics = self.master.state.limits.statistics
@@ -149,11 +165,12 @@ class BranchAndCutTree:
         for step in steps:
             self._proof.add(number, step)
 
-    def _replace_taken(self, nodes: list[Node]) -> None:
+    def _replace(self, taken: Node, nodes: list[Node]) -> None:
         with self._changed:
             self._open += nodes
             self._unfinished += len(nodes) - 1
             self.explored += 1
+            self.progress += taken.part - sum(node.part for node in nodes)
             if not self._unfinished and not self.master.decided:
                 self.master.declare_infeasible(self._proof, branched=self.explored > 1)
             self._changed.notify_all()
