@@ -53,6 +53,11 @@ class ThresholdParams:
     descent_stride, descent_work, descent_growth
         Such a tree goes this part of the gap below the bound. It is given up for half the stride after so much work,
         or this multiple of the largest tree so far. Longer strides reach a good bound sooner, or not at all.
+    descent_trial
+        The part of that work which a tree gets in any case. It gets more as it progresses, and all at one half.
+    end_in_sight, least_side_weight
+        All work beside the incumbent's tree, local search included, fades as that tree nears this progress, down to
+        this part. Whoever would stop the search later is then likely to get a proof instead.
     gap_share
         The share of the tree at the threshold that meets the user's gap. The rest goes to better strategies, each of
         which raises that threshold.
@@ -71,12 +76,15 @@ class ThresholdParams:
     side_delay: float = 2e8
     root_bound_share: float = 0.3
     bisection_share: float = 0.1
-    wide_gap: float = 0.07
+    wide_gap: float = 0.035
     least_share: float = 0.02
-    most_share: float = 1
+    most_share: float = 2
     descent_stride: float = 0.33
     descent_work: float = 5e8
     descent_growth: float = 8
+    descent_trial: float = 0.3
+    end_in_sight: float = 0.25
+    least_side_weight: float = 0.1
     gap_share: float = 2
     root_bound_precision: int = 12
     bisection_precision: int = 5

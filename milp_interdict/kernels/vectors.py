@@ -28,7 +28,7 @@ _CACHE_LINE = 64
 
 
 class _VectorType(types.Type):  # type: ignore[misc]
-    pass
+    """The type that Numba gives a vector."""
 
 
 @register_model(_VectorType)

@@ -261,8 +261,8 @@ class PathSeparator:
         if not timed:
             return map(Path, lengths, connections, since, until)
         arrivals = (self.limit - self._to_sink[self._layout.head[slots]] - spare)[self._connection[slots] >= 0]
-        borders = accumulate(map(len, connections), initial=0)
-        return map(Path, lengths, connections, since, until, [arrivals[begin:end] for begin, end in pairwise(borders)])
+        extents = pairwise(accumulate(map(len, connections), initial=0))
+        return map(Path, lengths, connections, since, until, [arrivals[begin:end] for begin, end in extents])
 
 
 def _in_levels(length: Ticks, grain: int) -> Ints:
@@ -424,7 +424,7 @@ def _raise_node(layout: _Layout, weights: _Weights, node: int) -> int:
     for at in range(begin, end, WIDTH):
         old = load(table, at)
         store(table, at, select(first_lanes(end - at), maximum(_offer(layout, weights, node, at - begin), old), old))
-    return (layout.first[node + 1] - layout.first[node]) * (end - begin + WIDTH) // (2 * WIDTH)
+    return wide(layout.first[node + 1] - layout.first[node]) * wide(end - begin + WIDTH) // (2 * WIDTH)
 
 
 @inlined_helper

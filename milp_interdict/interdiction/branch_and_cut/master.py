@@ -244,7 +244,7 @@ class MasterProblem:
         bound = self.longest_row if self.delays is None else self.threshold
         self.state.update_dual_bound(bound, proof, branched=branched)
 
-    def _separator(self, assumed: Assumptions) -> PathSeparator:
+    def _separator(self, assumed: Assumptions | None) -> PathSeparator:
         """Keep the last one, since a node is separated several times in a row."""
         assert self.network is not None
         separator = self.network.separator(self.state.params.separation, self._window_grain * self.is_lifted)

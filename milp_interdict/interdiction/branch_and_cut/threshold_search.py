@@ -52,7 +52,7 @@ def _decide(heuristic: Heuristic, tree: BranchAndCutTree, higher: "HigherThresho
             if tree.master.decided or state.finished or any(thread.done() for thread in threads):
                 break
             total += work
-            higher.keep_pace(work)
+            higher.keep_pace(work, _side_weight(tree))
     return total
 
 
@@ -65,7 +65,7 @@ def _take_turns(heuristic: Heuristic, tree: BranchAndCutTree) -> Task:
     at_root = True
     for rounds, work in enumerate(tree.steps(master.state.limits), 1):
         is_slow = tree.explored or (tree.root.has_cuts and tree_work > params.local_search.quick_cuts)
-        tree_work += work * (_heuristic_bonus(tree.root) if is_slow else 1)
+        tree_work += work * _side_weight(tree) * (_heuristic_bonus(tree.root) if is_slow else 1)
         if at_root and (tree.explored or master.decided or rounds == params.diving.root_rounds):
             at_root = not tree.explored
             heuristic.follow(tree.root)
@@ -74,6 +74,12 @@ def _take_turns(heuristic: Heuristic, tree: BranchAndCutTree) -> Task:
             heuristic.advance(head_start + heuristic.share(tree_work))
         master.state.limits.statistics.work += heuristic.work - before
         yield work + heuristic.work - before
+
+
+def _side_weight(tree: BranchAndCutTree) -> float:
+    """Return how much of the tree's work earns work beside it: all at first, and little once its end is in sight."""
+    params = tree.master.state.params.threshold
+    return max(1 - tree.progress / params.end_in_sight, params.least_side_weight)
 
 
 def _heuristic_bonus(root: Relaxation) -> float:
@@ -107,14 +113,13 @@ class HigherThresholds:
         self._attempts = SideTask(self._bisect(), params.bisection_share, params.side_delay)
         self._descent = SideTask(self._descend(), params.most_share, params.side_delay)
 
-    def keep_pace(self, main_work: float) -> None:
-        """Give the tasks the turns that so much work on the incumbent's threshold entitles to."""
+    def keep_pace(self, main_work: float, weight: float) -> None:
+        """Give the tasks the turns that so much work on the incumbent's threshold entitles to, at a `_side_weight`."""
         self._sufficient.keep_pace(main_work)
         if self._state.finished:
             return
-        self._roots.keep_pace(main_work)
-        self._attempts.keep_pace(main_work)
-        self._descent.keep_pace(main_work)
+        for task in (self._roots, self._attempts, self._descent):
+            task.keep_pace(weight * main_work)
 
     def raise_incumbent(self, beaten: BranchAndCutTree) -> None:
         """Bisect for as long as that raises the incumbent, which this tree has just shown to be too low."""
@@ -198,7 +203,7 @@ class HigherThresholds:
                 self._descent.share = self._descending_share()
                 yield work
                 spent += work
-                if spent > allowed and stride > 1:
+                if spent > allowed * max(2 * tree.progress, params.descent_trial) and stride > 1:
                     part /= 2
                     allowed *= 2
                     break

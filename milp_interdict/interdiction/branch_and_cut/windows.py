@@ -136,7 +136,7 @@ class Windows:
         """Return the left side of some rows. A bought column satisfies all of its rows."""
         place = bought[self.column].astype(np.int32)
         place[z.blocks] = np.arange(2, 2 + len(z.blocks))
-        vectors = np.concatenate([np.repeat(np.float32([0, 1]), WIDTH), z.vectors])
+        vectors = np.concatenate([filled(0), filled(1), z.vectors])
         activity = np.empty(len(which))
         _multiply(rows, which, place, vectors, activity)
         return activity
