@@ -89,6 +89,11 @@ class InterdictionState(SearchState[Ids, Packing | ProofLog]):
         of_arc[connections.arc[~connections.slow]] = ids_of(~connections.slow)
         return of_arc[connections.arc]
 
+    @cached_property
+    def in_core(self) -> Mask:
+        """Which connections have been on a path that separation found in a large network."""
+        return np.zeros(len(self.oracle.connections), bool)
+
     def cost_of(self, items: Ids) -> int:
         """Return what these items cost together."""
         costs = self.knapsack.cost[items]

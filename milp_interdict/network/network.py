@@ -183,11 +183,13 @@ class Network(PathOracle):
     def separator(self, params: SeparationParams, grain: int = 0) -> PathSeparator:
         """Return the separator of a network that `within` returned. It is laid out once for each `grain`."""
         if (params, grain) not in self._separators:
-            arcs = ArcList(self.tail, self.head, self.length, self.item, self.connection)
-            self._separators[params, grain] = PathSeparator(
-                arcs, self.to_sink, self.from_source(), self._limit, params, grain, backward=self.backward
-            )
+            self._separators[params, grain] = self.separator_of(slice(None), params, grain)
         return self._separators[params, grain]
+
+    def separator_of(self, arcs: Ids | slice, params: SeparationParams, grain: int) -> PathSeparator:
+        """Return a new one that has only these arcs."""
+        part = ArcList(self.tail[arcs], self.head[arcs], self.length[arcs], self.item[arcs], self.connection[arcs])
+        return PathSeparator(part, self.to_sink, self.from_source(), self._limit, params, grain, backward=self.backward)
 
     def _unblocked(self) -> ArcCosts:
         return ArcCosts(self.length, self.item, np.zeros(int(self.item.max(initial=0)) + 2, bool))

@@ -25,6 +25,12 @@ class SeparationParams:
         Steps for each arc after which the search for a further path gives up. More find more in one separation.
     steps_within_ride
         Arcs without an item that may lie between two arcs of one item for them to weigh once. More add more arcs.
+    least_for_core, most_in_core
+        A network of so many arcs is mostly searched on its core, while that has at most this part of them.
+    whole_share
+        The work on the whole network for each unit on the core. More misses fewer paths.
+    core_growth, few_paths
+        While a search of the whole adds this part to the core, it also follows any that finds fewer paths than these.
     interval_work
         With interval arcs, the work after which no further search starts. More finds more paths in one separation.
     interval_paths
@@ -40,6 +46,11 @@ class SeparationParams:
     weight_tolerance: float = 0.1
     patience: int = 6
     steps_within_ride: int = 4
+    least_for_core: int = 15_000
+    most_in_core: float = 0.3
+    whole_share: float = 0.5
+    core_growth: float = 0.02
+    few_paths: int = 3
     interval_work: int = 30_000_000
     interval_paths: int = 30
 

@@ -137,7 +137,7 @@ class PathSeparator:
         # Nodes are numbered in the order of the table's passes, which keeps those within the cache.
         nodes = _sink_first(arcs.tail, arcs.head, to_sink)
         nodes = np.concatenate([[SOURCE, SINK], nodes[nodes > SINK]])
-        self._number = np.empty(len(nodes), np.int32)
+        self._number = np.full(len(to_sink), NONE, np.int32)
         self._number[nodes] = np.arange(len(nodes))
         self._to_sink = to_sink[nodes]
         self._shortest = int(to_sink[SOURCE])
@@ -155,9 +155,11 @@ class PathSeparator:
     def given(self, assumed: Assumptions) -> "PathSeparator":
         """Return a copy with a shortcut from SOURCE to each waypoint that is reached, and from each other to SINK."""
         layout = self._layout
-        waypoints = list(assumed)
+        waypoints = [waypoint for waypoint in assumed if self._number[waypoint.node] != NONE]
+        if not waypoints:
+            return self
         node = self._number[[waypoint.node for waypoint in waypoints]]
-        reached = np.array(list(assumed.values()))
+        reached = np.array([assumed[waypoint] for waypoint in waypoints])
         tail = np.where(reached, SOURCE, node)
         head = np.where(reached, node, SINK)
         length = np.array([point.length if assumed[point] else self.limit - point.length for point in waypoints])
@@ -333,14 +335,17 @@ def _successors(arcs: ArcList, nodes: int, steps: int) -> tuple[Ids, Ids, Ticks]
 
 
 def _sink_first(tail: Ids, head: Ids, to_sink: Ticks) -> Ids:
-    """Order the nodes so that heads come before their tails: all of them if there is no cycle, else most."""
+    """Order the arcs' ends so that heads come before their tails: all of them if there is no cycle, else most."""
     nodes = len(to_sink)
     rank = np.full(nodes, -1, np.int32)
     out = csr(nodes, tail, head)
     _rank_in_postorder(out, out.first.copy(), rank, np.empty(nodes, np.int32))
     has_cycles = (rank[head] > rank[tail]).any()
-    order = np.lexsort((rank, to_sink)) if has_cycles else np.argsort(rank)
-    return order.astype(np.int32)
+    is_end = np.zeros(nodes, bool)
+    is_end[tail] = True
+    is_end[head] = True
+    ends = ids_of(is_end)
+    return ends[np.lexsort((rank[ends], to_sink[ends])) if has_cycles else np.argsort(rank[ends], kind="stable")]
 
 
 @borrowing_kernel

@@ -17,9 +17,10 @@ from milp_interdict.interdiction.proof_log import ProofLog
 from milp_interdict.interdiction.state import InterdictionState
 from milp_interdict.model.arrays import INF, Floats, Ids, Mask, Ticks
 from milp_interdict.model.items import NONE
+from milp_interdict.network.core import CoreSeparator
 from milp_interdict.network.network import Network
 from milp_interdict.network.oracle import Assumptions, FoundPaths, Path, PathOracle, PathRequest, end_to_end
-from milp_interdict.network.separation import PathSeparator, Profiles
+from milp_interdict.network.separation import Profiles
 
 _TOLERANCE = 1e-3  # a path that is this close to covered is not worth a row
 _MOST_CREEP = 1e-3  # on one item
@@ -64,7 +65,6 @@ class MasterProblem:
         self._oracle = self._item_oracle.relabelled(self._column_of)
         self._cheapness = self.cost.min(initial=state.budget) / self.cost
         self._row_lengths = {0}  # of the longest path in each batch of rows; threads can add to a set
-        self._last_separator: tuple[Assumptions, PathSeparator] | None = None
 
         self.delays: Delays | None = None
         self.rhs = 1
@@ -182,7 +182,7 @@ class MasterProblem:
         weight = np.append(weight, [prohibitive, 0])
         share = np.append(share, [0, 0])
         if self.network:
-            return self._separator(assumed).paths(weight, share, requests, most), divisor
+            return self._separator.paths(weight, share, requests, most, assumed), divisor
         return self._separation_oracle.separate(weight, share, requests, most, self.state.params.separation), divisor
 
     def separate_timed(
@@ -193,7 +193,7 @@ class MasterProblem:
         weight = np.append(creep * allowed + bought, [1, 0])
         share = np.append(self._cheapness * allowed, [0, 0])
         request = PathRequest(self.threshold, 1 - _TOLERANCE)
-        return self._separator(assumed).paths(weight, share, [request], most, profiles)
+        return self._separator.paths(weight, share, [request], most, assumed, profiles)
 
     def timed(self, path: Path) -> Path:
         """Return a whole path with the times that it has if it never waits."""
@@ -244,18 +244,6 @@ class MasterProblem:
         bound = self.longest_row if self.delays is None else self.threshold
         self.state.update_dual_bound(bound, proof, branched=branched)
 
-    def _separator(self, assumed: Assumptions | None) -> PathSeparator:
-        """Keep the last one, since a node is separated several times in a row."""
-        assert self.network is not None
-        separator = self.network.separator(self.state.params.separation, self._window_grain * self.is_lifted)
-        if not assumed:
-            return separator
-        last = self._last_separator
-        if last is None or last[0] is not assumed:
-            last = assumed, separator.given(assumed)
-            self._last_separator = last
-        return last[1]
-
     def _delays_add_up(self) -> bool:
         graph = self.state.problem.graph
         if graph.delay is None or not graph.is_static:
@@ -268,6 +256,12 @@ class MasterProblem:
         if self.delays is None or not self.delays.equal or self.is_lifted:
             return self._oracle
         return self._oracle.only(~self._oracle.connections.slow).within(self.threshold)
+
+    @cached_property
+    def _separator(self) -> CoreSeparator:
+        assert self.network is not None
+        grain = self._window_grain if self.is_lifted else 0
+        return CoreSeparator(self.network, self.state.params.separation, grain, self.state.in_core)
 
     @cached_property
     def _creep(self) -> float:
