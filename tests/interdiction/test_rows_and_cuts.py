@@ -51,10 +51,9 @@ def test_the_first_order_method_reaches_the_optimum_of_the_simplex_method(seed):
     rows, matrix = random_rows(rng, 40, 25)
     cost = rng.integers(1, 6, 25).astype(float)
     bought = rng.random(25) < 0.1
-    step = np.where(bought, 0, 0.7 / cost)
     x, y = bought.astype(float), np.zeros(40)
     for call in range(60):
-        ascend(rows, y, x, x + step * (y @ matrix / 6 - cost), step, LPParams(), call)
+        ascend(rows, y, x, cost, ~bought, LPParams(), call)
     best = lp_optimum(matrix, cost, 1.0 * bought, np.ones(25))
     reduced_cost = cost - y @ matrix / 6
     bound = y.sum() + np.where(bought, reduced_cost, reduced_cost.clip(max=0)).sum()
@@ -67,7 +66,7 @@ def test_the_first_order_method_reaches_the_optimum_of_the_simplex_method(seed):
 def test_the_first_order_method_gives_a_ray_for_a_row_that_cannot_hold():
     rows = Rows.covering(np.array([2, 1]), np.array([0, 1, 1]))
     x, y = np.zeros(2), np.ones(2)
-    ascend(rows, y, x, x.copy(), np.array([1.0, 0.0]), LPParams(), 1)
+    ascend(rows, y, x, np.ones(2), np.array([True, False]), LPParams(), 1)
     assert y.tolist() == [0, 1]
 
 

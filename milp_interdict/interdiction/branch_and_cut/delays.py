@@ -88,8 +88,9 @@ class Delays:
 
     def coefficients(self, divisor: int, rest: int) -> Floats:
         """Return each column's coefficient in the rows of this rounding, in units of the rest."""
-        times, remainder = np.divmod(self._of_column, divisor)
-        coefficients: Floats = times + np.minimum(remainder, rest) / rest
+        delays, of_column = self._distinct
+        times, remainder = np.divmod(delays, divisor)
+        coefficients: Floats = (times + np.minimum(remainder, rest) / rest).take(of_column)
         return coefficients
 
     def requests(self, divisor: int, rest: int) -> list[PathRequest]:
@@ -97,6 +98,11 @@ class Delays:
         most = min((self._spare + 1 - rest) // divisor + 1, self._state.params.lp.most_counts)
         longest = self._threshold + 1 - rest
         return [PathRequest(longest - (count - 1) * divisor, count) for count in range(1, most + 1)]
+
+    @cached_property
+    def _distinct(self) -> tuple[Ticks, Ints]:
+        """The different values of `_of_column`, which are often few, and each column's place among them."""
+        return np.unique(self._of_column, return_inverse=True)
 
     @cached_property
     def _of_column(self) -> Ticks:

@@ -15,7 +15,7 @@ import numpy as np
 from milp_interdict.interdiction.branch_and_cut.rows import Rows
 from milp_interdict.interdiction.params import LPParams
 from milp_interdict.kernels.compiled import borrowing_kernel, inlined_helper, wide
-from milp_interdict.model.arrays import Array, Floats
+from milp_interdict.model.arrays import Array, Floats, Ids, Mask
 
 _NEARLY_USED = -0.02  # a column whose unclipped x is above this is expected to move with its rows
 CLEARLY_SLACK = -0.05  # a row without a dual sleeps if it lacks less
@@ -27,17 +27,19 @@ class _ScaledRows(NamedTuple):
     """The rows scaled to the right side 1, without their fixed columns. Single precision does for so few sweeps."""
 
     start: Array
-    column: Array
+    column: Array  # numbered among those that the rows use
     value: Array
     push: Array  # by entry: what a unit of the row's dual adds to the column's unclipped x
     rhs: Array  # by row: what the fixed columns leave of it
     dual_step: Array  # by row: how far its dual goes for each unit that it lacks
 
 
-def ascend(rows: Rows, y: Floats, x: Floats, unclipped: Floats, step: Floats, params: LPParams, seed: int) -> int:
-    """Improve `x` and `y`, the duals of rows scaled to the right side 1, in place. Return the work.
+def ascend(
+    rows: Rows, y: Floats, x: Floats, cost: Floats, undecided: Mask, params: LPParams, seed: int
+) -> tuple[Floats, int]:
+    """Improve `x` and `y`, the duals of rows scaled to the right side 1, in place. Return the load and the work.
 
-    A column whose `step` is 0 is fixed. If a row of fixed columns is violated, y becomes that row's ray.
+    If a row of fixed columns is violated, y becomes that row's ray.
     """
     entries = len(rows.column)
     scaled = _ScaledRows(
@@ -48,43 +50,72 @@ def ascend(rows: Rows, y: Floats, x: Floats, unclipped: Floats, step: Floats, pa
         rhs=np.empty(len(y), np.float32),
         dual_step=np.empty(len(y), np.float32),
     )
-    mobility = np.where(unclipped > _NEARLY_USED, 1, params.unused_mobility)
-    infeasible_row = _scale(rows, x, step, mobility, scaled)
+    place = np.full(len(x), -1, np.int32)
+    columns = np.empty(len(x), np.int32)
+    used, infeasible_row = _scale(rows, x, undecided, place, columns, scaled)
+    work = 0
     if infeasible_row >= 0:
         y[:] = np.arange(len(y)) == infeasible_row
-        return 0
-    point = x.astype(np.float32)
-    awake = np.empty(len(y), np.uint32)
-    work = _sweep(scaled, y, point, unclipped.astype(np.float32), awake, params.sweeps, params.sleep, seed)
-    x[:] = point
-    return 3 * entries + 3 * work // 2
+    else:
+        columns = columns[:used]
+        point = x[columns].astype(np.float32)
+        step = (params.step / cost[columns]).astype(np.float32)
+        unclipped = point - np.float32(params.step)
+        _start(scaled, y, step, unclipped, np.float32(params.unused_mobility))
+        work = _sweep(scaled, y, point, unclipped, np.empty(len(y), np.uint32), params.sweeps, params.sleep, seed)
+        x *= ~undecided  # a column in no row is of no use
+        x[columns] = point
+    return rows.load(y / rows.rhs, len(x)), 3 * entries + 3 * int(work) // 2
 
 
 @borrowing_kernel
-def _scale(rows: Rows, x: Floats, step: Floats, mobility: Floats, scaled: _ScaledRows) -> int:
-    """Fill `scaled`. Return a row that cannot hold, as none of its columns can move, or else -1."""
+def _scale(rows: Rows, x: Floats, undecided: Mask, place: Ids, columns: Ids, scaled: _ScaledRows) -> tuple[int, int]:
+    """Fill in the entries and right sides of `scaled`, list the `columns` that they use, and give each its `place`.
+
+    Return how many those are, and a row that cannot hold, as none of its columns can move, or else -1.
+    """
     used = 0
+    end = 0
     for row in range(len(rows.rhs)):
+        begin = end
         rhs = float(rows.rhs[row])
         scale = 1 / rows.rhs[row]
-        curvature = 0.0
         for entry in range(np.uint64(rows.start[row]), np.uint64(rows.start[row + 1])):
             column = np.uint32(rows.column[entry])
-            value = rows.value[entry] * scale
-            # A fixed column is written too, and then overwritten, which spares a branch.
-            scaled.column[used] = column
-            scaled.value[used] = value
-            scaled.push[used] = value * step[column]
-            used += 1 if step[column] else 0
-            rhs -= 0.0 if step[column] else rows.value[entry] * x[column]
-            curvature += value * value * step[column] * mobility[column]
-        if not curvature and rhs > 0:
-            return row
-        scaled.start[row + 1] = used
-        # A row that its fixed columns satisfy drops its dual at once.
-        scaled.rhs[row] = rhs * scale if curvature else -1.0
-        scaled.dual_step[row] = 1 / curvature if curvature else 1e30
-    return -1
+            if not undecided[column]:
+                rhs -= rows.value[entry] * x[column]
+                continue
+            if place[column] < 0:
+                place[column] = used
+                columns[used] = column
+                used += 1
+            scaled.column[np.uint64(end)] = place[column]
+            scaled.value[np.uint64(end)] = rows.value[entry] * scale
+            end += 1
+        if rhs <= 0:
+            end = begin
+        elif end == begin:
+            return used, row
+        scaled.start[row + 1] = end
+        scaled.rhs[row] = rhs * scale if rhs > 0 else -1.0
+    return used, -1
+
+
+@borrowing_kernel
+def _start(rows: _ScaledRows, y: Floats, step: Array, unclipped: Array, unused_mobility: np.float32) -> None:
+    """Add the loads to `unclipped`, and choose the dual steps. A row that its fixed columns satisfy loses its dual."""
+    for row in range(len(y)):
+        if rows.rhs[row] < 0:
+            y[row] = 0
+        for entry in range(rows.start[row], rows.start[row + 1]):
+            rows.push[entry] = rows.value[entry] * step[rows.column[entry]]
+            unclipped[rows.column[entry]] += np.float32(y[row]) * rows.push[entry]
+    for row in range(len(y)):
+        curvature = _ZERO
+        for entry in range(rows.start[row], rows.start[row + 1]):
+            mobility = _ONE if unclipped[rows.column[entry]] > _NEARLY_USED else unused_mobility
+            curvature += rows.value[entry] * rows.push[entry] * mobility
+        rows.dual_step[row] = _ONE / curvature if curvature else _ZERO
 
 
 @borrowing_kernel

@@ -70,7 +70,6 @@ class Relaxation:
         self._idle_rounds = np.zeros(0, np.int64)  # by row, since it last had a dual
         self._basis = Basis(np.zeros(master.columns, np.int8), np.zeros(0, np.int8))
         self._dual_scale = 1.0
-        self._load: Floats | None = None  # of y, if that is known
         self._solves = master.state.params.seed  # seeds the order of the rows
         self._fix(np.zeros(master.columns, bool), np.ones(master.columns, bool))
         self._add_paths(self._first_paths())
@@ -145,13 +144,13 @@ class Relaxation:
     def iterate(self) -> None:
         """Move towards the optimum over the present rows, and estimate `budget_gap`."""
         self._drop_idle_rows()
-        self._load = self._current_load() if self.has_cuts and self._pivot() else self._ascend()
+        load = self._current_load() if self.has_cuts and self._pivot() else self._ascend()
         self.work += 3 * len(self.rows.column) + 10 * len(self.x) + _CALL_WORK
         is_idle = self.y == 0
         if self.has_cuts:
             is_idle &= ~self._are_tight(self.rows)
         self._idle_rounds = (self._idle_rounds + 1) * is_idle
-        self._estimate_gap(self._load)
+        self._estimate_gap(load)
         self.spent = (self.x * self._cost * self.undecided).sum()  # `@` would wake the threads of BLAS
 
     def converge(self) -> None:
@@ -197,8 +196,6 @@ class Relaxation:
         self.bought = bought
         self.undecided = allowed & ~bought & (self.master.cost <= self.residual_budget)
         self.x = self.x * self.undecided + bought
-        self._step = self.undecided * (self._params.step / self._cost)
-        self._load = None
 
     def _first_paths(self) -> list[Path]:
         return self.master.known_paths()
@@ -246,10 +243,9 @@ class Relaxation:
     def _ascend(self) -> Floats:
         """Run the first-order method, and return the new load."""
         self._solves += 1
-        load = self._current_load() if self._load is None else self._load
-        unclipped = self.x + self._step * (load - self._cost)
-        self.work += ascend(self.rows, self.y, self.x, unclipped, self._step, self._params, seed=self._solves)
-        return self._current_load()
+        load, work = ascend(self.rows, self.y, self.x, self._cost, self.undecided, self._params, seed=self._solves)
+        self.work += work
+        return load
 
     def _pivot(self) -> bool:
         """Run the simplex method, and return whether it gave a solution."""
