@@ -21,7 +21,7 @@ from milp_interdict.network.oracle import Assumptions, Path, Waypoint, arrivals_
 from milp_interdict.network.shortest_paths import SINK, SOURCE
 
 _CALL_WORK = 300_000
-_BINDING = 1e-3  # of the largest dual
+_BINDING = 0.02  # of the largest dual; nearly half of the rows have less, and together about a hundredth of all
 _ZERO = np.float32(0)
 _ONE = np.float32(1)
 
@@ -223,6 +223,8 @@ def _add_up_violations(
                 covered[1, k] -= term
             node = layout.head[arc]
             travelled += layout.length[arc]
+            if violations.low[node] >= violations.high[node]:
+                continue
             slots = _give_slot(violations, node, slots)
             slot = violations.slot[node]
             detour = travelled - layout.from_source[node]
