@@ -368,7 +368,7 @@ class ParallelParams:
 
     processes: bool = True
     delay: float = 5e7
-    loan_work: float = 1e9
+    loan_work: float = 4e8
     patience: float = 30
 
 

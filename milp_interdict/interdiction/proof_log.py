@@ -26,6 +26,27 @@ class Derivation:
     lowered: Ids | None = None  # the columns for which x <= 1 is part of that sum
     number: int = -1  # its place among the rows of the proof, once it has one
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle a path's arrays as bytes, which is several times as quick. Workers send thousands of them."""
+        if self.path is None:
+            return Derivation, (None, self.divisor, self.halved, self.lowered, self.number)
+        length, connections, since, until, arrivals = self.path
+        arrays = connections.astype(np.int32, copy=False).tobytes(), None if arrivals is None else arrivals.tobytes()
+        return _unpickled, (length, since, until, *arrays, self.divisor, self.number)
+
+
+def _unpickled(
+    length: int,
+    since: Waypoint | None,
+    until: Waypoint | None,
+    connections: bytes,
+    arrivals: bytes | None,
+    divisor: int,
+    number: int,
+) -> Derivation:
+    times = None if arrivals is None else np.frombuffer(arrivals, np.int64)
+    return Derivation(Path(length, np.frombuffer(connections, np.int32), since, until, times), divisor, number=number)
+
 
 class DualMultipliers(NamedTuple):
     """A step `fix` or `close` by some rows, whose weights count times 2 ** exponent."""

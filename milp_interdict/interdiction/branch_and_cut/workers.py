@@ -4,6 +4,7 @@ A process inherits the master problem. A thread lends it one open node at a time
 back. If the process dies or falls silent, the node goes back to the tree, so no answer depends on it.
 """
 
+import gc
 import io
 import os
 import pickle
@@ -46,6 +47,9 @@ def exploring(tree: BranchAndCutTree) -> Iterator[list[Future[None]]]:
     with ExitStack() as stack:
         # An LP with cuts spends its time in HiGHS, where threads do not hold each other up.
         can_fork = sys.platform == "linux" and state.params.parallel.processes and not tree.root.has_cuts
+        if not gc.get_freeze_count():  # a full collection would halt all threads, and copy a fork's shared pages
+            gc.freeze()
+            stack.callback(gc.unfreeze)
         channels: list[_Channel] = []
         with suppress(OSError):  # there may be too little memory to fork
             while can_fork and len(channels) < count:
