@@ -134,14 +134,14 @@ class LPParams:
     sleep: int = 10
     unused_mobility: float = 0.5
     base_batch: int = 30
-    columns_per_row: int = 5
+    columns_per_row: int = 8
     creep: float = 0.1
-    idle_rounds: int = 3
+    idle_rounds: int = 6
     idle_rounds_with_cuts: int = 2
     tight_slack: float = 0.3
     convergence_rounds: int = 15
     weight_bits: int = 16
-    pool_entries: int = 300_000
+    pool_entries: int = 200_000
     pool_violation: float = 0.02
     most_counts: int = 32
     unrounded_share: float = 0.2
