@@ -161,6 +161,8 @@ class LiftingParams:
     step, step_per_value
         How far an arc's windows together move for a load of twice the cost, and how much further a window moves for
         each unit of its value. Longer steps move z sooner and the bound later.
+    creep
+        As for the plain LP. More keeps the LP smaller, and misses more of the paths that are barely violated.
     reach
         In rating a waypoint, a path counts the less the further it is off in time, and not at all from this part of
         the spare length on.
@@ -170,6 +172,7 @@ class LiftingParams:
     levels_per_delay: int = 16
     step: float = 1
     step_per_value: float = 8
+    creep: float = 1.5
     reach: float = 0.35
 
 

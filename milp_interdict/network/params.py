@@ -23,6 +23,8 @@ class SeparationParams:
         A path that is this close to the lightest is good enough. Less gives lighter paths, after more backtracking.
     patience
         Steps for each arc after which the search for a further path gives up. More find more in one separation.
+    timed_fills
+        How often the table is computed in one separation of timed paths, after the search has given up on it.
     steps_within_ride
         Arcs without an item that may lie between two arcs of one item for them to weigh once. More add more arcs.
     least_for_core, most_in_core
@@ -44,7 +46,8 @@ class SeparationParams:
     most_passes: int = 12
     least_improvement: float = 0.03
     weight_tolerance: float = 0.1
-    patience: int = 6
+    patience: int = 2
+    timed_fills: int = 3
     steps_within_ride: int = 4
     least_for_core: int = 15_000
     most_in_core: float = 0.3

@@ -51,15 +51,30 @@ class ArcList(NamedTuple):
 class Profiles(NamedTuple):
     """Further weights of some items, which depend on the level of spare length at the head of their one arc.
 
-    Item i has ``weight[first[i] + level]``, unless ``first[i]`` is negative. A path may wait before such an arc.
-    Before and after its levels, each item has room for a vector.
+    Item i has ``weight[first[i] + level]`` once it `is_set`, and none before. A path may wait before such an arc.
+    A vector's room lies before and after each item's levels.
     """
 
-    first: Ids
+    first: Ints
+    is_set: Mask
+    width: Ints  # by item: a path that is found makes it heavier for so many levels before and after its own
     weight: Array  # float32
 
 
-_NO_PROFILES = Profiles(np.zeros(0, np.int32), np.zeros(0, np.float32))
+_NO_PROFILES = Profiles(np.zeros(0, np.int64), np.zeros(0, bool), np.zeros(0, np.int64), np.zeros(0, np.float32))
+
+
+@inlined_helper
+def add_to_profile(profiles: Profiles, item: int, level: int, count: int, amount: float) -> None:
+    """Make an item heavier at so many levels, from this one up. Those that it does not have are passed over."""
+    first, is_set, _, weight = profiles
+    if not is_set[item]:
+        is_set[item] = True
+        for at in range(first[item] - WIDTH, first[item + 1]):
+            weight[at] = 0
+    end = min(first[item] + level + count, first[item + 1] - WIDTH)
+    for at in range(first[item] + max(level, 0), end, WIDTH):
+        store(weight, at, load(weight, at) + select(first_lanes(end - at), filled(amount), filled(0)))
 
 
 class _Layout(NamedTuple):
@@ -83,8 +98,7 @@ class _Weights(NamedTuple):
     of_item: Array  # float32, as is the table
     share: Floats  # by item, its part of the weight that is added to a path once it is found
     table: Array  # by cell, the least weight from the node to SINK with that much length to spare
-    profile: Ids  # these two are the `Profiles`
-    by_level: Array
+    profiles: Profiles
 
 
 class _Goal(NamedTuple):
@@ -199,30 +213,46 @@ class PathSeparator:
         """Return up to `most` paths, each as short and light as one of those wanted. With `profiles` they are timed."""
         if self._shortest > self.limit:
             return FoundPaths([], 0)
-        params = self._params
+        table = np.empty(self._layout.cell[-1] + WIDTH, np.float32)
+        weights = _Weights(weight.astype(np.float32), share, table, profiles or _NO_PROFILES)
+        found = list[Path]()
+        work = 0
+        for _ in range(self._params.timed_fills if profiles else 1):
+            work += self._fill(weights)
+            more = self._read_off(weights, wanted, most - len(found), timed=profiles is not None)
+            found += more.paths
+            work += more.work
+            if not more.paths or len(found) == most:
+                break
+        return FoundPaths(found, work)
+
+    def _fill(self, weights: _Weights) -> int:
+        """Compute the table afresh, and return the work."""
+        layout = self._layout
+        weights.table[:] = _FAR
+        weights.table[layout.cell[SINK] : layout.cell[SINK + 1]] = 0
+        stale = np.ones(len(layout.first) - 1, bool)
+        slight = np.float32(self._params.least_improvement)
+        return int(_fill_table(layout, self._into, weights, stale, self._params.most_passes, slight))
+
+    def _read_off(self, weights: _Weights, wanted: Sequence[PathRequest], most: int, *, timed: bool) -> FoundPaths:
+        """Follow the table to paths, each of which becomes too heavy, until it no longer leads to one soon."""
         layout = self._layout
         nodes = len(layout.first) - 1
-        table = np.full(layout.cell[-1] + WIDTH, _FAR, np.float32)
-        table[layout.cell[SINK] : layout.cell[SINK + 1]] = 0
-        weights = _Weights(weight.astype(np.float32), share, table, *(profiles or _NO_PROFILES))
-        stale = np.ones(nodes, bool)
-        slight = np.float32(params.least_improvement)
-        work = int(_fill_table(layout, self._into, weights, stale, params.most_passes, slight))
-
         found = list[Path]()
-        goals = self._goals(table, wanted)
-        patience = params.patience * (len(layout.head) + 5000)
-        tolerance = float(params.weight_tolerance)
+        work = 0
+        goals = self._goals(weights.table, wanted)
+        patience = self._params.patience * (len(layout.head) + 5000)
+        tolerance = float(self._params.weight_tolerance)
         for done, goal in enumerate(goals):
             quota = (most - len(found)) // (len(goals) - done)
             room = min(quota * nodes, 1000 * quota + nodes)
             paths = _SlotPaths(np.empty(room, np.int32), np.empty(room, np.int64), np.zeros(quota + 1, np.int64))
-            path = _path_at_source(nodes, goal)
-            count, steps = _find_paths(layout, weights, path, paths, patience, tolerance)
+            count, steps = _find_paths(layout, weights, _path_at_source(nodes, goal), paths, patience, tolerance)
             arcs = int(paths.borders[count])
             if count:
                 paths = _SlotPaths(paths.slots[:arcs], paths.spare[:arcs], paths.borders[: count + 1])
-                found += self._split(paths, timed=profiles is not None)
+                found += self._split(paths, timed=timed)
             work += 8 * int(steps) + 30 * arcs
         return FoundPaths(found, work)
 
@@ -439,14 +469,14 @@ def _offer(layout: _Layout, weights: _Weights, node: int, level: int) -> Array:
     Over an arc, level ``k + shift`` gets the head's level k plus the arc's weight. More to spare is never worse.
     """
     first, head, item, _, shift, cell, _ = layout
-    weight, _, table, profile, by_level = weights
+    weight, _, table, (profile, has_profile, _, by_level) = weights
     lightest = filled(table[cell[node] + level - 1] if level else _FAR)
     for slot in range(np.uint32(first[node]), np.uint32(first[node + 1])):
         to = np.uint32(head[slot])
         cells = cell[to + 1] - cell[to]
         theirs = min(max(level - shift[slot], -WIDTH), cells)
         onward = load(table, cell[to] + theirs) + filled(weight[item[slot]])
-        if len(profile) and profile[item[slot]] >= 0:
+        if len(profile) and has_profile[item[slot]]:
             onward = onward + load(by_level, profile[item[slot]] + theirs)
         lanes = ALL_LANES << max(-theirs, 0) & first_lanes(cells - theirs)
         lightest = select(lanes, minimum(lightest, onward), lightest)
@@ -464,7 +494,7 @@ def _find_paths(
     without a new path.
     """
     first, head, item, extra, _, cell, grain = layout
-    weight, _, table, profile, by_level = weights
+    weight, _, table, (profile, has_profile, _, by_level) = weights
     visited, node_at, slot_at, spare_at, weight_at, allowed_at = path
     slots, spares, borders = found
     per_grain = 1.0 / grain
@@ -481,7 +511,7 @@ def _find_paths(
                 spares[borders[count] + step] = spare_at[step + 1]
             borders[count + 1] = borders[count] + depth
             count += 1
-            if not _make_too_heavy(item, weights, path, depth):
+            if not _make_too_heavy(layout, weights, path, depth):
                 break
             depth = wide(0)
             last_step = steps + patience
@@ -498,7 +528,7 @@ def _find_paths(
             if extra[slot] > spare or visited[to]:
                 continue
             top = _cell_for(cell[to], cell[to + 1], spare - extra[slot], per_grain)
-            begin = profile[item[slot]] if len(profile) else -1
+            begin = profile[item[slot]] if len(profile) and has_profile[item[slot]] else -1
             for waited in range(top - cell[to] + 1 if begin >= 0 else 1):
                 arc_weight = weight[item[slot]]
                 if arc_weight + table[top - waited] >= lightest:
@@ -543,10 +573,10 @@ def _cell_for(begin: int, end: int, spare: int, per_grain: float) -> int:
 
 
 @helper
-def _make_too_heavy(item: Ids, weights: _Weights, path: _PartialPath, depth: int) -> bool:
+def _make_too_heavy(layout: _Layout, weights: _Weights, path: _PartialPath, depth: int) -> bool:
     """Spread what a whole path lacks over its items, to turn later paths away. Return whether any has a share."""
-    weight = weights.of_item
-    share = weights.share
+    weight, share, _, profiles = weights
+    item = layout.item
     slot_at = path.slot
     shares = 0.0
     for step in range(1, depth + 1):
@@ -554,5 +584,10 @@ def _make_too_heavy(item: Ids, weights: _Weights, path: _PartialPath, depth: int
     lack = _OVERSHOOT * path.allowed[0] - path.weight[depth]
     for step in range(1, depth + 1):
         owner = item[slot_at[step]]
-        weight[owner] += lack * share[owner] / (shares + 1e-30)
+        amount = lack * share[owner] / (shares + 1e-30)
+        if not len(profiles.first):
+            weight[owner] += amount
+        elif amount:
+            width = profiles.width[owner]
+            add_to_profile(profiles, owner, path.spare[step] // layout.grain - width, 2 * width, amount)
     return shares != 0

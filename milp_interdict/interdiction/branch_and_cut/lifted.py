@@ -33,7 +33,7 @@ class LiftedRelaxation(Relaxation):
         return self.master.windows.activity(rows, which, self._z, self.bought)
 
     def _first_paths(self) -> list[Path]:
-        return []
+        return []  # those of other thresholds make the LP larger, and no better
 
     def _violated_paths(self) -> tuple[FoundPaths, int]:
         return self.master.separate_timed(self.profiles(), self.batch, self.bought, self.undecided, self.assumed), 0

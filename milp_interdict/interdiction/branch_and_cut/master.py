@@ -189,7 +189,7 @@ class MasterProblem:
         self, profiles: Profiles, most: int, bought: Mask, allowed: Mask, assumed: Assumptions
     ) -> FoundPaths:
         """Return up to `most` timed paths that are light by these profiles, and take bought arcs with their delay."""
-        creep = self.state.params.lp.creep * self._creep
+        creep = self.state.params.lifting.creep * self._creep
         weight = np.append(creep * allowed + bought, [1, 0])
         share = np.append(self._cheapness * allowed, [0, 0])
         request = PathRequest(self.threshold, 1 - _TOLERANCE)

@@ -35,7 +35,7 @@ from milp_interdict.kernels.vectors import (
 from milp_interdict.model.arrays import Array, Floats, Ids, Ints, Mask, Ticks, ids_of
 from milp_interdict.network.network import Network
 from milp_interdict.network.oracle import Path, PathOracle, arrivals_of, end_to_end
-from milp_interdict.network.separation import Profiles
+from milp_interdict.network.separation import Profiles, add_to_profile
 from milp_interdict.network.shortest_paths import SOURCE
 
 EXACT_BITS = 23  # whole weights whose sum has no more add up exactly in single precision
@@ -101,6 +101,7 @@ class Windows:
         self._count = self._levels - self._width + 1  # a window that sticks out at either end holds less
         blocks = -(-self._count // WIDTH)
         self._first_block = np.concatenate([[0], np.cumsum(blocks)])
+        self._first_level = np.cumsum(np.append(WIDTH, self._levels + WIDTH))
         self.column = np.repeat(np.arange(columns, dtype=np.int32), blocks)
         self.overlap = np.minimum(self._width, self._count).clip(1)
 
@@ -120,8 +121,10 @@ class Windows:
     def weights(self, profiles: Profiles, connections: Ids, arrivals: Ticks) -> Array:
         """Return what some connections weigh for paths that reach their heads at these times."""
         columns = self._column_of[connections]
-        first = profiles.first[columns]
-        weights: Array = profiles.weight[(first >= 0) * (first + (self._latest[columns] - arrivals) // self.grain)]
+        has = ids_of(profiles.is_set[columns])
+        columns = columns[has]
+        weights = np.zeros(len(connections), np.float32)
+        weights[has] = profiles.weight[profiles.first[columns] + (self._latest[columns] - arrivals[has]) // self.grain]
         return weights
 
     def load(self, rows: Rows, y: Floats) -> Floats:
@@ -143,13 +146,9 @@ class Windows:
 
     def profiles(self, z: WindowValues, allowed: Mask) -> Profiles:
         """Return for each level of the allowed columns the total of z over its windows."""
-        columns = np.unique(self.column[z.blocks])
-        columns = columns[allowed[columns]]
-        borders = np.cumsum(np.append(WIDTH, self._levels[columns] + WIDTH))
-        first = np.full(len(allowed) + 2, -1, np.int32)
-        first[columns] = borders[:-1]
-        profiles = Profiles(first, np.zeros(borders[-1], np.float32))
-        _spread(z.blocks, z.vectors, self.column, self._first_block, self._width, *profiles)
+        first = self._first_level
+        profiles = Profiles(first, np.zeros(len(allowed) + 2, bool), self._width, np.empty(first[-1], np.float32))
+        _spread(*z, self.column, self._first_block, allowed, profiles)
         return profiles
 
 
@@ -211,18 +210,12 @@ def _multiply(rows: Rows, which: Ids, place: Ids, vectors: Array, activity: Floa
 
 
 @borrowing_kernel
-def _spread(
-    blocks: Ids, vectors: Array, column: Ids, first_block: Ints, width: Ints, first: Ids, weight: Array
-) -> None:
+def _spread(blocks: Ids, vectors: Array, column: Ids, first_block: Ints, allowed: Mask, profiles: Profiles) -> None:
     """Add each window's value to all of its levels."""
     for position in range(len(blocks)):
         owner = column[blocks[position]]
-        if first[owner] < 0:
-            continue
-        begin = first[owner] + WIDTH * (blocks[position] - first_block[owner])
-        for lane in range(WIDTH):
+        level = WIDTH * (blocks[position] - first_block[owner])
+        for lane in range(WIDTH if allowed[owner] else 0):
             value = vectors[WIDTH * position + lane]
-            for level in range(0, width[owner] if value else 0, WIDTH):
-                before = load(weight, begin + lane + level)
-                after = select(first_lanes(width[owner] - level), before + filled(value), before)
-                store(weight, begin + lane + level, after)
+            if value:
+                add_to_profile(profiles, owner, level + lane, profiles.width[owner], value)
