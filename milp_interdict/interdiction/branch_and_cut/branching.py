@@ -46,6 +46,7 @@ class _Pseudocosts:
     """
 
     def __init__(self, unit: Floats) -> None:
+        self.updates = 0
         self._unit = unit
         self._gained = np.zeros((2, len(unit)))
         self._moved = np.zeros((2, len(unit)))
@@ -60,6 +61,7 @@ class _Pseudocosts:
 
     def update(self, variable: int, moves: Floats, gains: Floats, pruned: Mask) -> None:
         """Record a branching. A `pruned` child was not solved to the end, so it cannot have disappointed."""
+        self.updates += 1
         expected = self.expected_gains(np.array([variable]), moves[:, None])[:, 0]
         gained = np.maximum(gains, pruned * expected) / self._unit[variable]
         moved = moves / self._unit[variable]
@@ -116,7 +118,11 @@ class StrongBranching:
         )
         candidates = self._column_candidates(lp, most)
         if self._params.waypoint_factor and not lp.has_cuts and self._waypoints is not None:
-            candidates += self._waypoint_candidates(lp, self._waypoints, most)
+            waypoints = self._waypoint_candidates(lp, self._waypoints, most)
+            # Or else waypoints that once did badly might never be tried again.
+            if waypoints and self._of_nodes.updates < self._params.least_waypoints * self._tried:
+                return waypoints
+            candidates += waypoints
         return sorted(candidates, key=lambda candidate: -candidate.estimate)[:most]
 
     def _column_candidates(self, lp: Relaxation, most: int) -> list[_Candidate]:
