@@ -163,6 +163,8 @@ class LiftingParams:
         each unit of its value. Longer steps move z sooner and the bound later.
     creep
         As for the plain LP. More keeps the LP smaller, and misses more of the paths that are barely violated.
+    cold_load
+        The sweeps leave out windows whose load is below this part of the cost. More is quicker, and overloads more.
     reach
         In rating a waypoint, a path counts the less the further it is off in time, and not at all from this part of
         the spare length on.
@@ -171,8 +173,9 @@ class LiftingParams:
     most_levels: int = 256
     levels_per_delay: int = 16
     step: float = 1
-    step_per_value: float = 8
+    step_per_value: float = 12
     creep: float = 1.5
+    cold_load: float = 0.75
     reach: float = 0.35
 
 

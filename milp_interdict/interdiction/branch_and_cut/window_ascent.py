@@ -28,6 +28,8 @@ from milp_interdict.kernels.vectors import (
 )
 from milp_interdict.model.arrays import Array, Floats, Ids, Mask
 
+_CLEARLY_VIOLATED = 0.75  # a row with a smaller left side may get so much dual that any of its blocks fills up
+
 
 class Ascent(NamedTuple):
     """A solution, with the total z and the greatest load of each column."""
@@ -87,12 +89,14 @@ def ascend(
     point = _Point(*new_vectors(3 * used).reshape(3, -1))
     least_step = params.lifting.step / windows.overlap[columns]
     _start(free, y, *z, place, block_cost, least_step, params.lifting.step_per_value, point)
+    hot = _drop_cold_blocks(free, point, blocks, block_cost, params.lifting.cold_load, np.zeros(used, np.int32))
+    blocks = blocks[:hot]
+    point = _Point(*(vectors[: hot * WIDTH] for vectors in point))
     work = _sweep(free, y, point, np.empty(len(y), np.uint32), params.lp.sweeps, params.lp.sleep, seed)
     x = np.zeros(len(cost))
-    loads = np.zeros(len(cost))
-    kept = _finish(point, blocks, columns, block_cost, x, loads)
+    kept = _finish(point, blocks, windows.column, x)
     z = WindowValues(blocks[:kept].copy(), point.centre[: kept * WIDTH].copy())
-    return Ascent(z, x, loads, 6 * entries + 20 * int(used) + int(work))
+    return Ascent(z, x, windows.load(rows, y), 9 * entries + 20 * int(used) + int(work))
 
 
 @borrowing_kernel
@@ -167,6 +171,47 @@ def _start(
 
 
 @borrowing_kernel
+def _drop_cold_blocks(rows: _FreeRows, point: _Point, blocks: Ids, cost: Floats, cold_load: float, place: Ids) -> int:
+    """Move the blocks that may come into use to the front, take the others out of the rows, and count the former.
+
+    Should one that is left out get overloaded, the bound pays for it, and the next call has it. `place` comes as zeros.
+    """
+    step, centre, unclipped = point
+    for row in range(len(rows.dual_step)):
+        left = filled(0)
+        for entry in range(rows.start[row], rows.start[row + 1]):
+            at = rows.place[entry]
+            left = select(rows.lanes[entry], left + load(centre, at) * load(step, at), left)
+        if total(left) < _CLEARLY_VIOLATED:
+            for entry in range(rows.start[row], rows.start[row + 1]):
+                place[rows.place[entry] // WIDTH] = 1
+    kept = 0
+    for block in range(len(blocks)):
+        at = WIDTH * block
+        if not place[block] and greatest(load(unclipped, at)) < (cold_load - 1) * cost[block]:
+            place[block] = -1
+            continue
+        place[block] = WIDTH * kept
+        blocks[kept] = blocks[block]
+        store(step, place[block], load(step, at))
+        store(centre, place[block], load(centre, at))
+        store(unclipped, place[block], load(unclipped, at))
+        kept += 1
+    end = 0
+    first = rows.start[0]
+    for row in range(len(rows.dual_step)):
+        last = rows.start[row + 1]
+        for entry in range(first, last):
+            to = place[rows.place[entry] // WIDTH]
+            rows.place[end] = to
+            rows.lanes[end] = rows.lanes[entry]
+            end += to >= 0
+        first = last
+        rows.start[row + 1] = end
+    return kept
+
+
+@borrowing_kernel
 def _sweep(rows: _FreeRows, y: Floats, point: _Point, awake: Array, sweeps: int, sleep: int, seed: int) -> int:
     """Visit the rows as `first_order` does. Return the work."""
     step, centre, unclipped = point
@@ -208,17 +253,15 @@ def _sweep(rows: _FreeRows, y: Floats, point: _Point, awake: Array, sweeps: int,
 
 
 @borrowing_kernel
-def _finish(point: _Point, blocks: Ids, columns: Ids, cost: Floats, x: Floats, loads: Floats) -> int:
-    """Add up `x` and `loads` by column. Move the blocks in use to the front, with z in `centre`, and count them."""
-    step, centre, unclipped = point
+def _finish(point: _Point, blocks: Ids, column: Ids, x: Floats) -> int:
+    """Add up `x` by column. Move the blocks in use to the front, with z in `centre`, and count them."""
+    step, centre, _ = point
     kept = 0
     for block in range(len(blocks)):
         at = WIDTH * block
-        column = columns[block]
-        loads[column] = max(loads[column], cost[block] + greatest(load(unclipped, at) - load(centre, at)))
         z = load(centre, at) * load(step, at)
         if total(z) > 0:
-            x[column] += total(z)
+            x[column[blocks[block]]] += total(z)
             blocks[kept] = blocks[block]
             store(centre, WIDTH * kept, z)
             kept += 1
