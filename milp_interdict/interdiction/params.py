@@ -239,8 +239,6 @@ class BranchingParams:
         child from making a candidate worthless.
     waypoint_factor
         Multiplies the estimates of waypoints. With 0 there are none.
-    least_waypoints
-        The part of all trials that goes to waypoints, whatever their estimates.
     waypoint_levels
         Lengths that are tried at each node of the network. More find better ones, in more time.
     """
@@ -252,7 +250,6 @@ class BranchingParams:
     least_gain: float = 0.02
     most_gain: float = 1.3
     waypoint_factor: float = 1
-    least_waypoints: float = 0.15
     waypoint_levels: int = 32
 
 

@@ -46,7 +46,6 @@ class _Pseudocosts:
     """
 
     def __init__(self, unit: Floats) -> None:
-        self.updates = 0
         self._unit = unit
         self._gained = np.zeros((2, len(unit)))
         self._moved = np.zeros((2, len(unit)))
@@ -61,7 +60,6 @@ class _Pseudocosts:
 
     def update(self, variable: int, moves: Floats, gains: Floats, pruned: Mask) -> None:
         """Record a branching. A `pruned` child was not solved to the end, so it cannot have disappointed."""
-        self.updates += 1
         expected = self.expected_gains(np.array([variable]), moves[:, None])[:, 0]
         gained = np.maximum(gains, pruned * expected) / self._unit[variable]
         moved = moves / self._unit[variable]
@@ -116,13 +114,11 @@ class StrongBranching:
                 self._params.most_candidates,
             )
         )
-        candidates = self._column_candidates(lp, most)
+        candidates = []
         if self._params.waypoint_factor and not lp.has_cuts and self._waypoints is not None:
-            waypoints = self._waypoint_candidates(lp, self._waypoints, most)
-            # Or else waypoints that once did badly might never be tried again.
-            if waypoints and self._of_nodes.updates < self._params.least_waypoints * self._tried:
-                return waypoints
-            candidates += waypoints
+            candidates += self._waypoint_candidates(lp, self._waypoints, most)
+        if not (candidates and self._master.is_lifted):  # there a column is worse than its pseudocost makes it seem
+            candidates = self._column_candidates(lp, most) + candidates
         return sorted(candidates, key=lambda candidate: -candidate.estimate)[:most]
 
     def _column_candidates(self, lp: Relaxation, most: int) -> list[_Candidate]:
