@@ -134,7 +134,7 @@ class LPParams:
     sleep: int = 10
     unused_mobility: float = 0.5
     base_batch: int = 30
-    columns_per_row: int = 8
+    columns_per_row: int = 5
     creep: float = 0.1
     idle_rounds: int = 6
     idle_rounds_with_cuts: int = 2
@@ -230,8 +230,8 @@ class BranchingParams:
     Attributes
     ----------
     candidates_per_level, most_candidates, shallow_levels
-        Candidates for each level to be expected below a node beyond the shallow ones, and at most. Each costs two
-        LPs, and the deeper the subtree, the more the choice matters.
+        Candidates for each level to be expected below a node, and at most. Each costs two LPs, and the deeper the
+        subtree, the more the choice matters. If a waypoint leads, the shallow levels do not count.
     optimism
         A candidate is tried if this multiple of its estimate beats the best score so far.
     least_gain, most_gain

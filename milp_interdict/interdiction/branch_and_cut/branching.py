@@ -108,18 +108,20 @@ class StrongBranching:
     def _candidates(self, lp: Relaxation) -> list[_Candidate]:
         """Return the candidates to try, the most promising first."""
         levels = self.levels(lp.budget_gap)
-        most = int(
-            min(
-                max(self._params.candidates_per_level * (levels - self._params.shallow_levels), 1),
-                self._params.most_candidates,
-            )
-        )
+        most = self._affordable(levels)
         candidates = []
         if self._params.waypoint_factor and not lp.has_cuts and self._waypoints is not None:
             candidates += self._waypoint_candidates(lp, self._waypoints, most)
         if not (candidates and self._master.is_lifted):  # there a column is worse than its pseudocost makes it seem
             candidates = self._column_candidates(lp, most) + candidates
-        return sorted(candidates, key=lambda candidate: -candidate.estimate)[:most]
+        candidates.sort(key=lambda candidate: -candidate.estimate)
+        if isinstance(candidates[0].variable, Waypoint):  # whose estimates are good enough for a shallow subtree
+            most = self._affordable(levels - self._params.shallow_levels)
+        return candidates[:most]
+
+    def _affordable(self, levels: float) -> int:
+        """Return how many candidates a subtree of so many levels is worth."""
+        return int(min(max(self._params.candidates_per_level * levels, 1), self._params.most_candidates))
 
     def _column_candidates(self, lp: Relaxation, most: int) -> list[_Candidate]:
         used = lp.undecided & (lp.x > _IN_USE)
