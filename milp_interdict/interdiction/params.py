@@ -165,6 +165,8 @@ class LiftingParams:
         As for the plain LP. More keeps the LP smaller, and misses more of the paths that are barely violated.
     cold_load
         The sweeps leave out windows whose load is below this part of the cost. More is quicker, and overloads more.
+    tailing_off
+        Multiplies the part of the gap by which a cut loop must go on closing it.
     reach
         In rating a waypoint, a path counts the less the further it is off in time, and not at all from this part of
         the spare length on.
@@ -176,7 +178,8 @@ class LiftingParams:
     step_per_value: float = 12
     creep: float = 1.5
     cold_load: float = 0.75
-    reach: float = 0.35
+    tailing_off: float = 0.4
+    reach: float = 0.5
 
 
 @dataclass(frozen=True)

@@ -85,7 +85,8 @@ def _has_tailed_off(lp: Relaxation, gaps: list[float], rule: TailingOff) -> bool
     rounds = rule.random_rounds if lp.master.separates_at_random else rule.rounds
     gain = gaps[-1 - rounds] - gaps[-1] if len(gaps) > rounds else np.inf
     least = max(gaps[-1], 0)  # an estimate may have been negative, and then failed its proof
-    return gain <= rule.part * least + _NO_GAIN * lp.residual_budget
+    part = rule.part * (lp.master.state.params.lifting.tailing_off if lp.master.is_lifted else 1)
+    return gain <= part * least + _NO_GAIN * lp.residual_budget
 
 
 def _prove_and_fix(lp: Relaxation) -> list[DualMultipliers]:
