@@ -9,9 +9,7 @@ from milp_interdict.demand.branch_and_bound import DisruptionTree
 from milp_interdict.demand.state import DisruptionState
 from milp_interdict.model.arrays import Ids, ids_of
 from milp_interdict.search.limits import Limits
-from milp_interdict.search.work import Task
-
-_WORK_OF_WAITING = 10_000_000
+from milp_interdict.search.work import WORK_OF_WAITING, Task
 
 
 def top_of_ranking(state: DisruptionState, limits: Limits) -> Ids:
@@ -54,7 +52,7 @@ def exchanges(state: DisruptionState) -> Task:
             if state.primal_bound > loss:
                 break
         while state.primal_bound == loss:
-            yield _WORK_OF_WAITING
+            yield WORK_OF_WAITING
 
 
 def without_needless_items(state: DisruptionState) -> None:

@@ -34,7 +34,7 @@ def ranking_of(problem: DemandProblem, limits: Limits, progress: Progress, param
         elif progress:
             progress(share, 1)
 
-    _log_problem("rank", problem)
+    log_problem("rank", problem)
     oracle = DemandOracle(problem, replace(params, proof=False), limits)
     with limits.timing("ranking"):
         return oracle.ranking(limits, report)
@@ -61,7 +61,7 @@ class Request:
 
 def worst_disruption(problem: DemandProblem, limits: Limits, request: Request) -> Disruption:
     """Search, and then claim only what holds for the true costs if any had to be rounded."""
-    _log_problem("disrupt", problem)
+    log_problem("disrupt", problem)
     oracle = DemandOracle(problem, request.params, limits)
     may_stop = request.start is None and request.afterwards is None
     routing = replace(limits, deadline=limits.deadline + request.params.overtime) if may_stop else Limits()
@@ -83,7 +83,8 @@ def worst_disruption(problem: DemandProblem, limits: Limits, request: Request) -
     return worst
 
 
-def _log_problem(question: str, problem: DemandProblem) -> None:
+def log_problem(question: str, problem: DemandProblem) -> None:
+    """Open the log with the size of the problem."""
     LOGGER.info("%s on %d arcs and %d items", question, len(problem.shared.graph), len(problem.shared.items))
 
 

@@ -50,7 +50,8 @@ def _worst_in_ticks(state: DisruptionState, start: Ids | None, backend: Backend 
     if first.any():
         state.accept(first, pool.evaluate(first, Limits()))
 
-    log = ProofLog(wanted=state.params.proof and backend is None)
+    wants_proof = state.params.proof and backend is None
+    log = ProofLog(wanted=wants_proof)
     top = None
     loss_to_top = 0
     with suppress(LimitReached):
@@ -73,7 +74,7 @@ def _worst_in_ticks(state: DisruptionState, start: Ids | None, backend: Backend 
         outcome = pool.oracle.losses(state.incumbent, state.evaluation.pairs, state.evaluation.distance)
     if outcome.total != state.primal_bound * problem.worth or not state.affords(state.incumbent):
         raise RuntimeError("the search returned a strategy that does not check; please report this")
-    has_proof = state.params.proof and backend is None and state.dual_bound < pool.ceiling  # which needs none
+    has_proof = wants_proof and state.dual_bound < pool.ceiling  # which needs none
     return Disruption(
         outcome=replace(outcome, problem=problem),
         strategy=state.incumbent,

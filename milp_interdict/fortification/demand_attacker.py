@@ -10,6 +10,7 @@ from milp_interdict.demand.heuristics import without_needless_items
 from milp_interdict.demand.oracle import DemandOracle
 from milp_interdict.demand.params import DemandParams
 from milp_interdict.demand.path_pool import PathPool
+from milp_interdict.demand.questions import log_problem
 from milp_interdict.demand.search import worst_set
 from milp_interdict.demand.state import DisruptionState
 from milp_interdict.fortification.attack_pool import AttackPool
@@ -21,7 +22,6 @@ from milp_interdict.model.protection import Protection
 from milp_interdict.results.disruption import Disruption
 from milp_interdict.search.backends.choice import Backend
 from milp_interdict.search.limits import Limits
-from milp_interdict.search.log import LOGGER
 from milp_interdict.search.state import Gap
 from milp_interdict.search.work import take_turn
 
@@ -50,8 +50,7 @@ class DemandAttacker:
 
     def log_problem(self) -> None:
         """Open the log with the size of the problem."""
-        shared = self._problem.shared
-        LOGGER.info("fortify_demand on %d arcs and %d items", len(shared.graph), len(shared.items))
+        log_problem("fortify_demand", self._problem)
 
     def value(self, harm: int) -> Fraction:
         """Return a harm as a total loss."""

@@ -11,6 +11,9 @@ from typing import TypeAlias, TypeVar
 #: A part of a search that can be paused: each `next` takes one step, and returns the work of that step.
 Task: TypeAlias = Iterator[int]
 
+#: What a task yields when it has nothing to do yet, so that it is asked again after a while.
+WORK_OF_WAITING = 10_000_000
+
 Outcome = TypeVar("Outcome")
 
 

@@ -18,9 +18,7 @@ from milp_interdict.interdiction.branch_and_cut.workers import exploring
 from milp_interdict.interdiction.initial_bounds import apply_initial_bounds
 from milp_interdict.interdiction.state import InterdictionState
 from milp_interdict.model.arrays import INF
-from milp_interdict.search.work import SideTask, Task
-
-_WORK_OF_WAITING = 10_000_000
+from milp_interdict.search.work import WORK_OF_WAITING, SideTask, Task
 
 
 def run(state: InterdictionState) -> None:
@@ -147,7 +145,7 @@ class HigherThresholds:
         while state.gap.share and not state.finished:
             threshold = state.sufficient_bound
             if threshold == state.primal_bound:  # too short yet for the share to make a tick
-                yield _WORK_OF_WAITING
+                yield WORK_OF_WAITING
                 continue
             for work in BranchAndCutTree(MasterProblem(state, threshold)).steps(state.limits):
                 yield work
