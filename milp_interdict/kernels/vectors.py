@@ -27,7 +27,7 @@ _LANE_NUMBERS = ir.VectorType(ir.IntType(32), WIDTH)
 _CACHE_LINE = 64
 
 
-class _VectorType(types.Type):  # type: ignore[misc]
+class _VectorType(types.Type):
     """The type that Numba gives a vector."""
 
 

@@ -14,13 +14,15 @@ from milp_interdict.interdiction.branch_and_cut.exhaustive_search import Exhaust
 from milp_interdict.interdiction.branch_and_cut.master import MasterProblem
 from milp_interdict.interdiction.branch_and_cut.tree import BranchAndCutTree
 from milp_interdict.interdiction.methods import Method
-from milp_interdict.interdiction.params import CutParams, LocalSearchParams, Params, ThresholdParams
+from milp_interdict.interdiction.params import CutParams, LiftingParams, LocalSearchParams, Params, ThresholdParams
 from milp_interdict.model.arrays import INF
+from milp_interdict.network.network import Network
+from milp_interdict.network.params import SeparationParams
 from milp_interdict.study import delay_grid, layered_grid
 from milp_interdict.theory import Formula, oracles, reduce_max2sat
 from tests import brute
 from tests.instances import graph_of, medium
-from tests.interdiction.tuning import CUTS, TREE_ALONE, cover_with, state_of
+from tests.interdiction.tuning import BRANCHING, CUTS, TREE_ALONE, WAYPOINTS, cover_with, state_of
 
 
 def by_tree_alone(arcs, budget, params=TREE_ALONE):
@@ -205,6 +207,40 @@ def test_local_search_saves_most_of_the_work():
 def test_cuts_save_most_of_the_nodes():
     without = Params(cuts=CutParams(short_row=0))
     assert counted("nodes", no_instance, Params()) < 20 < counted("nodes", no_instance, without)
+
+
+def test_the_lifted_lp_saves_most_of_the_nodes():
+    def question(seed):
+        return mi.from_pandas(delay_grid(14, seed=seed)), "s", "t", "static", 14
+
+    lifted, rounded = (counted("nodes", question, Params(lifting=LiftingParams(most_levels=n))) for n in (256, 0))
+    assert 3 * lifted < rounded
+
+
+@pytest.mark.parametrize("kind", ["removal", "equal delays", "unequal delays"])
+def test_separation_on_a_core_keeps_the_optimum(kind, monkeypatch):
+    cores, separator_of = [], Network.separator_of
+    monkeypatch.setattr(Network, "separator_of", lambda *call: cores.append(call[1]) or separator_of(*call))
+    params = replace(WAYPOINTS, separation=SeparationParams(least_for_core=0, most_in_core=1, whole_share=0.1))
+    for seed in range(3):
+        table = delay_grid(5, seed=seed)
+        table = table.assign(delay={"removal": math.inf, "equal delays": 4}.get(kind, table["delay"]))
+        question = mi.from_pandas(table), "s", "t", "static", 4
+        result = mi.solve(*question, method=cover_with(params))
+        assert (result.status, result.value) == ("optimal", mi.solve(*question, method="milp").value)
+        assert mi.verify(question[0], result).optimal
+    assert sum(isinstance(arcs, np.ndarray) for arcs in cores) > 5
+
+
+def test_the_progress_of_a_tree_rises_to_one():
+    arcs = layered_grid(6, seed=1).to_dict("records")
+    state = state_of(arcs, 16, BRANCHING)
+    optimum = mi.solve(graph_of(arcs), "s", "t", "static", 16).value
+    tree = BranchAndCutTree(MasterProblem(state, optimum))
+    progress = [round(tree.progress, 9) for _ in tree.steps(state.limits)] + [round(tree.progress, 9)]
+    assert progress == sorted(progress)
+    assert (progress[0], progress[-1]) == (0, 1)
+    assert len(set(progress)) > 5
 
 
 def test_a_grid_takes_little_work():

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import milp_interdict as mi
-from milp_interdict.interdiction.params import InitialBoundParams, LocalSearchParams, LPParams
+from milp_interdict.interdiction.params import InitialBoundParams, LiftingParams, LocalSearchParams, LPParams
 from milp_interdict.study import lattice, layered_grid
 from tests.interdiction.tuning import WAYPOINTS, cover_with
 from tests.verification.hard import KINDS
@@ -57,7 +57,8 @@ def test_waypoints_keep_the_optimum(kind):
         table, objective, budget, options = QUESTIONS[kind](seed)
         graph = mi.from_pandas(table)
         expected = mi.solve(graph, "s", "t", objective, budget, method="milp", **options)
-        method = cover_with(replace(ROUGH, local_search=LocalSearchParams(enabled=seed >= 2)))
+        lifting = LiftingParams(most_levels=0 if seed % 3 else 256)  # its roots leave these little to branch on
+        method = cover_with(replace(ROUGH, lifting=lifting, local_search=LocalSearchParams(enabled=seed >= 2)))
         result = mi.solve(graph, "s", "t", objective, budget, method=method, threads=1 + seed % 2, **options)
         assert (result.status, result.value) == ("optimal", expected.value), seed
         assert mi.verify(graph, result).optimal, seed

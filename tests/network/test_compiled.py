@@ -11,6 +11,7 @@ import milp_interdict as mi
 from milp_interdict.kernels.compiled import Kernel, compilations
 from tests import brute
 from tests.instances import FEATURES, check, medium, tiny
+from tests.interdiction.tuning import WAYPOINTS, cover_with
 
 
 @pytest.mark.slow
@@ -24,6 +25,21 @@ def test_kernels_give_the_same_answers_as_python(monkeypatch):
     arcs, budget = medium(0)
     # `enumerate` would take half a minute, and call no further kernel.
     check(arcs, "static", budget, brute.static_optimum(arcs, budget), without=["enumerate"])
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_the_lifted_tree_takes_the_same_steps_as_python(monkeypatch):
+    def steps():
+        graph = mi.from_pandas(mi.study.delay_grid(4, seed=1, max_length=30, max_delay=30))
+        result = mi.solve(graph, "s", "t", "static", 5, method=cover_with(WAYPOINTS))
+        return result.statistics.work, list(result.evidence.tree.steps())
+
+    monkeypatch.setattr(Kernel, "__call__", lambda kernel, *arguments: kernel.machine_code(*arguments))
+    compiled = steps()
+    monkeypatch.setattr(Kernel, "__call__", lambda kernel, *arguments: kernel.function(*arguments))
+    assert steps() == compiled
+    assert {"timed", "branch"} <= {step[0] for step in compiled[1]}
 
 
 def test_an_install_with_nowhere_to_write(tmp_path):
