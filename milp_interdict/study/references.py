@@ -14,6 +14,7 @@ from milp_interdict.interdiction.params import (
     DivingParams,
     ExhaustiveParams,
     InitialBoundParams,
+    LiftingParams,
     LocalSearchParams,
     LPParams,
     Params,
@@ -22,6 +23,7 @@ from milp_interdict.interdiction.params import (
 from milp_interdict.interdiction.state import InterdictionState
 from milp_interdict.model.arrays import INF
 from milp_interdict.network.network import Network
+from milp_interdict.network.params import SeparationParams
 from milp_interdict.network.shortest_paths import SINK, SOURCE
 
 
@@ -77,6 +79,8 @@ _WITHOUT = {
     "dives": Params(diving=DivingParams(rounding_effort=10**12)),
     "exhaustive-search": Params(exhaustive=ExhaustiveParams(most_items=0)),
     "higher-thresholds": Params(threshold=ThresholdParams(side_delay=math.inf, cheap_step=math.inf)),
+    "lifting": Params(lifting=LiftingParams(most_levels=0)),
+    "core": Params(separation=SeparationParams(most_in_core=0)),
     "waypoints": Params(branching=BranchingParams(waypoint_factor=0)),
     "strong-branching": Params(branching=BranchingParams(most_candidates=1)),
     "row-pool": Params(lp=LPParams(pool_violation=math.inf)),
