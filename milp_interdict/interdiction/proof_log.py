@@ -9,7 +9,7 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from milp_interdict.model.arrays import Array, Ids
+from milp_interdict.model.arrays import Array, Ids, Ticks
 from milp_interdict.network.oracle import Path, Waypoint
 from milp_interdict.results.proof import MOST_NUMBERS
 
@@ -18,10 +18,14 @@ _STEP_SIZE = 20  # the memory that a step takes beside its numbers, counted in n
 
 @dataclass(eq=False, slots=True)
 class Derivation:
-    """Why a row holds: it is a path's, rounded by a divisor if delays add up, or else half the sum of others."""
+    """Why a row holds: it is a path's, rounded by a divisor if delays add up, or else half the sum of others.
+
+    The row is timed if it has `arrivals`. Its path may have some from another LP, which mean nothing here.
+    """
 
     path: Path | None = None
     divisor: int = 0
+    arrivals: Ticks | None = None
     halved: Sequence["Derivation"] = ()
     lowered: Ids | None = None  # the columns for which x <= 1 is part of that sum
     number: int = -1  # its place among the rows of the proof, once it has one
@@ -29,8 +33,9 @@ class Derivation:
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle a path's arrays as bytes, which is several times as quick. Workers send thousands of them."""
         if self.path is None:
-            return Derivation, (None, self.divisor, self.halved, self.lowered, self.number)
-        length, connections, since, until, arrivals = self.path
+            return Derivation, (None, self.divisor, None, self.halved, self.lowered, self.number)
+        length, connections, since, until, _ = self.path
+        arrivals = self.arrivals
         arrays = connections.astype(np.int32, copy=False).tobytes(), None if arrivals is None else arrivals.tobytes()
         return _unpickled, (length, since, until, *arrays, self.divisor, self.number)
 
@@ -45,7 +50,9 @@ def _unpickled(
     number: int,
 ) -> Derivation:
     times = None if arrivals is None else np.frombuffer(arrivals, np.int64)
-    return Derivation(Path(length, np.frombuffer(connections, np.int32), since, until, times), divisor, number=number)
+    return Derivation(
+        Path(length, np.frombuffer(connections, np.int32), since, until, times), divisor, times, number=number
+    )
 
 
 class DualMultipliers(NamedTuple):
@@ -136,7 +143,7 @@ class ProofLog:
             if self._is_written(row):
                 continue
             if row.path is not None:
-                self._write_path(row.path, row.divisor)
+                self._write_path(row.path, row.divisor, row.arrivals)
             elif missing := [part for part in row.halved if not self._is_written(part)]:
                 waiting += [row, *missing]
                 continue
@@ -145,15 +152,15 @@ class ProofLog:
             row.number = self._rows
             self._rows += 1
 
-    def _write_path(self, path: Path, divisor: int) -> None:
+    def _write_path(self, path: Path, divisor: int, arrivals: Ticks | None) -> None:
         ends = []
         if path.since or path.until:
             ends = [end and self.waypoints[end] for end in (path.since, path.until)]
-        if path.arrivals is None:
+        if arrivals is None:
             self._write(len(path.connections), "path", path.connections, divisor, *ends)
             return
         # Copies, since the arrays are views that would keep all paths of their separation.
-        arrivals = path.arrivals - (path.since.length if path.since else 0)
+        arrivals = arrivals - (path.since.length if path.since else 0)
         self._write(2 * len(arrivals), "timed", path.connections.copy(), arrivals, *ends)
 
     def _numbers(self, derivations: Sequence[Derivation]) -> Ids:

@@ -13,6 +13,7 @@ import milp_interdict as mi
 from milp_interdict.interdiction.branch_and_cut.lifted import LiftedRelaxation
 from milp_interdict.interdiction.branch_and_cut.master import MasterProblem
 from milp_interdict.interdiction.branch_and_cut.relaxation import Relaxation
+from milp_interdict.interdiction.branch_and_cut.tree import BranchAndCutTree
 from milp_interdict.interdiction.params import LiftingParams
 from milp_interdict.study import delay_grid
 from tests import brute
@@ -93,3 +94,28 @@ def test_lifted_trees(variant):
             assert mi.verify(graph, result).optimal, seed
             timed += any(step[0] == "timed" for step in result.evidence.tree.steps())
     assert timed > 12
+
+
+def test_times_of_many_digits_are_checked():
+    arcs = ladder(0, "plain")
+    arcs = [arc | {"length": arc["length"] + 10**15 * (arc["from"] == "s")} for arc in arcs]
+    result = mi.solve(graph := graph_of(arcs), "s", "t", "static", 5, method=cover_with(TREE_ALONE))
+    assert result.exact_value == brute.optimum(arcs, "static", 5)
+    assert any(step[0] == "timed" for step in result.evidence.tree.steps())
+    assert mi.verify(graph, result).optimal
+
+
+def test_a_timed_path_gives_a_plain_row_to_an_lp_that_is_not_lifted():
+    arcs = ladder(1, "plain")
+    state = state_of(arcs, 4)
+    state.proof_room = math.inf
+    optimum = int(brute.optimum(arcs, "static", 4))
+    lifted = LiftedRelaxation(MasterProblem(state, optimum))
+    lifted.converge()
+    state.paths = lifted.binding_paths()
+    state.params = replace(state.params, lifting=LiftingParams(most_levels=0))
+    for _ in BranchAndCutTree(MasterProblem(state, optimum)).steps(state.limits):
+        pass
+    rules = {step[0] for step in state.proof}
+    assert state.paths
+    assert rules & {"path", "timed"} == {"path"}

@@ -40,7 +40,7 @@ class LiftedRelaxation(Relaxation):
 
     def _add_paths(self, paths: list[Path], divisor: int = 0) -> None:
         paths = [self.master.timed(path) if path.arrivals is None else path for path in paths]
-        self.add_rows(self.master.windows.rows(paths), list(map(Derivation, paths)))
+        self.add_rows(self.master.windows.rows(paths), [Derivation(path, 0, path.arrivals) for path in paths])
 
     def _load_of(self, y: Floats) -> Floats:
         return self.master.windows.load(self.rows, y)

@@ -133,9 +133,9 @@ class PathProgram:
         start, end = self._ends(ends)
         path = self.bound.path(arcs, delayed, start, end)
         positions = indices(positions, len(arcs), "a place to wait")
-        waits = indices(waits, LARGEST_ENTRY, "a wait")
+        waits = indices(waits, INF, "a wait")
         require(len(waits) == len(positions), "has not one wait for each place")
-        is_in_time = path.badness + sum(waits) <= min(self.bound.most(end), LARGEST_ENTRY)
+        is_in_time = path.badness + sum(waits) <= min(self.bound.most(end), INF - 1)
         require(is_in_time, "waits for longer than its path can spare")
 
         ids = np.array(arcs, np.int64)
