@@ -51,7 +51,7 @@ class SeparationParams:
     steps_within_ride: int = 4
     least_for_core: int = 15_000
     most_in_core: float = 0.3
-    whole_share: float = 0.5
+    whole_share: float = 1
     core_growth: float = 0.02
     few_paths: int = 3
     interval_work: int = 30_000_000

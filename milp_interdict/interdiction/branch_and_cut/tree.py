@@ -141,9 +141,9 @@ class BranchAndCutTree:
         self._replace(taken, children)
 
     def _open_children(self, parent: Node, numbers: Sequence[int], solved: list[SolvedNode]) -> list[Node]:
-        """Return those that are not pruned. The one with the widest gap is likeliest to hold a cover, and comes last.
+        """Return those that are not pruned, sharing the parent's part as if each expected level doubled a subtree.
 
-        They share the parent's part as if each expected level doubled a subtree.
+        The last is explored first, and is the likelier way to a cover: a purchase, or else the wider budget gap.
         """
         gaps = [max(lp.budget_gap, 0) for lp, _ in solved]
         sizes = [0.5 ** self._branching.levels(max(gaps) - gap) if gap < max(gaps) else 1 for gap in gaps]
@@ -152,7 +152,9 @@ class BranchAndCutTree:
             for (lp, _), number, size in zip(solved, numbers, sizes, strict=True)
             if lp.budget_gap >= 0
         ]
-        return sorted(children, key=lambda child: child.part)
+        if children and len(children[0].lp.assumed) > len(parent.lp.assumed):
+            children.sort(key=lambda child: child.part)
+        return children
 
     def _branch(self, number: int, variable: Variable) -> tuple[int, int]:
         statistics = self.master.state.limits.statistics
