@@ -10,7 +10,8 @@ from milp_interdict.model.arrays import Floats, Mask, ids_of
 from milp_interdict.network.network import Network
 from milp_interdict.network.oracle import Assumptions, FoundPaths, PathRequest, end_to_end
 from milp_interdict.network.params import SeparationParams
-from milp_interdict.network.separation import PathSeparator, Profiles
+from milp_interdict.network.separation import PathSeparator
+from milp_interdict.network.weight_table import Profiles
 
 _LAYOUT_WORK = 300  # for each arc
 

@@ -2,7 +2,8 @@
 
 Items have weights. A table says, for each node and each amount of length to spare, how lightly the node
 gets to SINK; many paths are then read off going forward. Spare length is counted in a few levels, so the
-table is a guide only, and the paths themselves are measured exactly.
+table is a guide only, and the paths themselves are measured exactly. The kernels are in `weight_table` and
+`light_paths`.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,30 +13,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milp_interdict.kernels.compiled import borrowing_kernel, helper, inlined_helper, wide
+from milp_interdict.kernels.compiled import borrowing_kernel
 from milp_interdict.kernels.vectors import (
-    ALL_LANES,
     WIDTH,
-    any_less,
-    filled,
-    first_lanes,
-    load,
-    maximum,
-    minimum,
-    running_minimum,
-    select,
-    store,
 )
-from milp_interdict.model.arrays import INF, Array, Floats, Ids, Ints, Mask, Ticks, ids_of, spans
+from milp_interdict.model.arrays import INF, Array, Floats, Ids, Ints, Ticks, ids_of, spans
 from milp_interdict.model.items import NONE
+from milp_interdict.network.light_paths import PartialPath, SlotPaths, find_paths
 from milp_interdict.network.oracle import Assumptions, FoundPaths, Path, PathRequest, Waypoint, split_paths
 from milp_interdict.network.params import SeparationParams
 from milp_interdict.network.shortest_paths import CSR, SINK, SOURCE, csr
+from milp_interdict.network.weight_table import (
+    FAR,
+    NO_PROFILES,
+    Layout,
+    Profiles,
+    Weights,
+    fill_table,
+)
 
-_FAR = np.float32(1e9)  # the weight of a way that does not exist
 _MOST_SHIFT = 1 << 30
-_OVERSHOOT = 1.001  # a path that was found is made this much too heavy, so that it is not found again
-_NUDGE = 1e-5  # a corrected cell is raised this much further, so that rounding cannot lead the search back to it
 
 
 class ArcList(NamedTuple):
@@ -48,84 +45,12 @@ class ArcList(NamedTuple):
     connection: Ids
 
 
-class Profiles(NamedTuple):
-    """Further weights of some items, which depend on the level of spare length at the head of their one arc.
-
-    Item i has ``weight[first[i] + level]`` once it `is_set`, and none before. A path may wait before such an arc.
-    A vector's room lies before and after each item's levels.
-    """
-
-    first: Ints
-    is_set: Mask
-    width: Ints  # by item: a path that is found makes it heavier for so many levels before and after its own
-    weight: Array  # float32
-
-
-_NO_PROFILES = Profiles(np.zeros(0, np.int64), np.zeros(0, bool), np.zeros(0, np.int64), np.zeros(0, np.float32))
-
-
-@inlined_helper
-def add_to_profile(profiles: Profiles, item: int, level: int, count: int, amount: float) -> None:
-    """Make an item heavier at so many levels, from this one up. Those that it does not have are passed over."""
-    first, is_set, _, weight = profiles
-    if not is_set[item]:
-        is_set[item] = True
-        for at in range(first[item] - WIDTH, first[item + 1]):
-            weight[at] = 0
-    end = min(first[item] + level + count, first[item + 1] - WIDTH)
-    for at in range(first[item] + max(level, 0), end, WIDTH):
-        store(weight, at, load(weight, at) + select(first_lanes(end - at), filled(amount), filled(0)))
-
-
-class _Layout(NamedTuple):
-    """The arcs in the order of their tails, and each node's part of the table.
-
-    Node v has the slots ``first[v]:first[v + 1]`` and the cells ``cell[v]:cell[v + 1]``, one for each level.
-    """
-
-    first: Ids
-    head: Ids
-    item: Ids
-    extra: Ticks  # what the arc adds to the shortest way on
-    shift: Ids  # the same in levels, rounded
-    cell: Ints
-    grain: int  # the length of one level
-
-
-class _Weights(NamedTuple):
-    """What changes from one separation to the next, and as paths are found."""
-
-    of_item: Array  # float32, as is the table
-    share: Floats  # by item, its part of the weight that is added to a path once it is found
-    table: Array  # by cell, the least weight from the node to SINK with that much length to spare
-    profiles: Profiles
-
-
 class _Goal(NamedTuple):
     """A request for paths. The one whose lightest path is furthest below its limit sorts first."""
 
     relative_weight: float
     spare: int  # the length that a path may have beyond the shortest
     heaviest: float
-
-
-class _PartialPath(NamedTuple):
-    """The path of a depth-first search: all but `visited` have one entry for each depth."""
-
-    visited: Mask  # by node
-    node: Ints
-    slot: Ints  # of the arc to that node
-    spare: Ticks
-    weight: Floats  # so far
-    allowed: Floats  # the whole path must weigh less
-
-
-class _SlotPaths(NamedTuple):
-    """Paths laid end to end: path i is ``slots[borders[i]:borders[i + 1]]``."""
-
-    slots: Ids
-    spare: Ticks  # beside each slot, the length that is left to spare after it
-    borders: Ints
 
 
 class PathSeparator:
@@ -214,7 +139,7 @@ class PathSeparator:
         if self._shortest > self.limit:
             return FoundPaths([], 0)
         table = np.empty(self._layout.cell[-1] + WIDTH, np.float32)
-        weights = _Weights(weight.astype(np.float32), share, table, profiles or _NO_PROFILES)
+        weights = Weights(weight.astype(np.float32), share, table, profiles or NO_PROFILES)
         found = list[Path]()
         work = 0
         for _ in range(self._params.timed_fills if profiles else 1):
@@ -226,16 +151,16 @@ class PathSeparator:
                 break
         return FoundPaths(found, work)
 
-    def _fill(self, weights: _Weights) -> int:
+    def _fill(self, weights: Weights) -> int:
         """Compute the table afresh, and return the work."""
         layout = self._layout
-        weights.table[:] = _FAR
+        weights.table[:] = FAR
         weights.table[layout.cell[SINK] : layout.cell[SINK + 1]] = 0
         stale = np.ones(len(layout.first) - 1, bool)
         slight = np.float32(self._params.least_improvement)
-        return int(_fill_table(layout, self._into, weights, stale, self._params.most_passes, slight))
+        return int(fill_table(layout, self._into, weights, stale, self._params.most_passes, slight))
 
-    def _read_off(self, weights: _Weights, wanted: Sequence[PathRequest], most: int, *, timed: bool) -> FoundPaths:
+    def _read_off(self, weights: Weights, wanted: Sequence[PathRequest], most: int, *, timed: bool) -> FoundPaths:
         """Follow the table to paths, each of which becomes too heavy, until it no longer leads to one soon."""
         layout = self._layout
         nodes = len(layout.first) - 1
@@ -247,16 +172,16 @@ class PathSeparator:
         for done, goal in enumerate(goals):
             quota = (most - len(found)) // (len(goals) - done)
             room = min(quota * nodes, 1000 * quota + nodes)
-            paths = _SlotPaths(np.empty(room, np.int32), np.empty(room, np.int64), np.zeros(quota + 1, np.int64))
-            count, steps = _find_paths(layout, weights, _path_at_source(nodes, goal), paths, patience, tolerance)
+            paths = SlotPaths(np.empty(room, np.int32), np.empty(room, np.int64), np.zeros(quota + 1, np.int64))
+            count, steps = find_paths(layout, weights, _path_at_source(nodes, goal), paths, patience, tolerance)
             arcs = int(paths.borders[count])
             if count:
-                paths = _SlotPaths(paths.slots[:arcs], paths.spare[:arcs], paths.borders[: count + 1])
+                paths = SlotPaths(paths.slots[:arcs], paths.spare[:arcs], paths.borders[: count + 1])
                 found += self._split(paths, timed=timed)
             work += 8 * int(steps) + 30 * arcs
         return FoundPaths(found, work)
 
-    def _lay_out(self, out: CSR, item: Ids, extra: Ticks, from_source: Ticks, grain: int) -> _Layout:
+    def _lay_out(self, out: CSR, item: Ids, extra: Ticks, from_source: Ticks, grain: int) -> Layout:
         """Choose the length of a level unless it is given, and give each node a cell for each level of spare length."""
         params = self._params
         # If only a path's first arc can add any length, there is nothing to tell apart after it.
@@ -269,7 +194,7 @@ class PathSeparator:
         shift = _in_levels(counted, grain).astype(np.int32)
         cells = np.clip(self.limit - self._to_sink - from_source, 0, spare) // grain + 1
         cell = np.cumsum(np.concatenate([[WIDTH], cells]))  # a vector may begin before the first cell
-        return _Layout(out.first, out.to, item, extra, shift, cell, grain)
+        return Layout(out.first, out.to, item, extra, shift, cell, grain)
 
     def _goals(self, table: Array, wanted: Sequence[PathRequest]) -> list[_Goal]:
         """Return the two requests that the table shows to be violated most, if any are."""
@@ -284,7 +209,7 @@ class PathSeparator:
                 goals.append(_Goal(relative_weight, spare, heaviest))
         return sorted(goals)[:2]
 
-    def _split(self, paths: _SlotPaths, *, timed: bool) -> Iterator[Path]:
+    def _split(self, paths: SlotPaths, *, timed: bool) -> Iterator[Path]:
         slots, spare, borders = paths
         ends = borders[1:]
         lengths, connections = split_paths(self._length[slots], self._connection[slots], ends, backward=self._backward)
@@ -301,9 +226,9 @@ def _in_levels(length: Ticks, grain: int) -> Ints:
     return (length + grain // 2) // grain
 
 
-def _path_at_source(nodes: int, goal: _Goal) -> _PartialPath:
+def _path_at_source(nodes: int, goal: _Goal) -> PartialPath:
     depths = nodes + 1
-    path = _PartialPath(
+    path = PartialPath(
         visited=np.zeros(nodes, bool),
         node=np.empty(depths, np.int64),
         slot=np.empty(depths, np.int64),
@@ -399,195 +324,3 @@ def _rank_in_postorder(out: CSR, cursor: Ids, rank: Ids, stack: Ids) -> None:
             rank[to] = 0
             depth += 1
             stack[depth] = to
-
-
-@borrowing_kernel
-def _fill_table(layout: _Layout, into: CSR, weights: _Weights, stale: Mask, passes: int, slight: np.float32) -> int:
-    """Recompute the stale nodes, as Bellman and Ford do, until none is left or the passes are. Return the work.
-
-    Passes go up and down the numbers in turn, and end with SOURCE. Without cycles the first makes the table final.
-    """
-    first = layout.first
-    cell = layout.cell
-    first_in, _, tails = into
-    nodes = len(stale)
-    work = len(weights.table)
-    for turn in range(passes):
-        settled = True
-        for position in range(1, nodes + 1):
-            if position == nodes:
-                node = SOURCE
-            elif turn & 1:
-                node = nodes - position
-            else:
-                node = position
-            if not stale[node]:
-                continue
-            stale[node] = False
-            work += wide(first[node + 1] - first[node]) * (20 + (cell[node + 1] - cell[node]) // 3)
-            if _relax_node(layout, weights, node, slight):
-                settled = False
-                stale[SOURCE] = node != SOURCE  # `into` does not list its shortcuts
-                for slot in range(first_in[node], first_in[node + 1]):
-                    stale[tails[slot]] = True
-        if settled:
-            break
-    return work
-
-
-@inlined_helper
-def _relax_node(layout: _Layout, weights: _Weights, node: int, slight: np.float32) -> bool:
-    """Lower a node's cells to what its arcs offer, and return whether any fell by more than `slight`."""
-    table = weights.table
-    begin = layout.cell[node]
-    end = layout.cell[node + 1]
-    improved = False
-    for at in range(begin, end, WIDTH):
-        old = load(table, at)
-        new = select(first_lanes(end - at), minimum(_offer(layout, weights, node, at - begin), old), old)
-        store(table, at, new)
-        improved |= any_less(new + filled(slight), old)
-    return improved
-
-
-@inlined_helper
-def _raise_node(layout: _Layout, weights: _Weights, node: int) -> int:
-    """Raise a node's cells to what its arcs offer, now that some are heavier. Return the steps that this counts for."""
-    table = weights.table
-    begin = layout.cell[node]
-    end = layout.cell[node + 1]
-    for at in range(begin, end, WIDTH):
-        old = load(table, at)
-        store(table, at, select(first_lanes(end - at), maximum(_offer(layout, weights, node, at - begin), old), old))
-    return wide(layout.first[node + 1] - layout.first[node]) * wide(end - begin + WIDTH) // (2 * WIDTH)
-
-
-@inlined_helper
-def _offer(layout: _Layout, weights: _Weights, node: int, level: int) -> Array:
-    """Return the vector of the lightest ways on from a node, for the levels from this one up.
-
-    Over an arc, level ``k + shift`` gets the head's level k plus the arc's weight. More to spare is never worse.
-    """
-    first, head, item, _, shift, cell, _ = layout
-    weight, _, table, (profile, has_profile, _, by_level) = weights
-    lightest = filled(table[cell[node] + level - 1] if level else _FAR)
-    for slot in range(np.uint32(first[node]), np.uint32(first[node + 1])):
-        to = np.uint32(head[slot])
-        cells = cell[to + 1] - cell[to]
-        theirs = min(max(level - shift[slot], -WIDTH), cells)
-        onward = load(table, cell[to] + theirs) + filled(weight[item[slot]])
-        if len(profile) and has_profile[item[slot]]:
-            onward = onward + load(by_level, profile[item[slot]] + theirs)
-        lanes = ALL_LANES << max(-theirs, 0) & first_lanes(cells - theirs)
-        lightest = select(lanes, minimum(lightest, onward), lightest)
-    return running_minimum(lightest)
-
-
-@borrowing_kernel
-def _find_paths(
-    layout: _Layout, weights: _Weights, path: _PartialPath, found: _SlotPaths, patience: int, tolerance: float
-) -> tuple[int, int]:
-    """Follow the table from SOURCE, depth first, and return the number of paths found and of steps taken.
-
-    The path has no node twice, is short enough by exact lengths, and weighs less than is allowed. Where the way on is
-    heavier than the table promised, the search corrects the table and steps back. It gives up after `patience` steps
-    without a new path.
-    """
-    first, head, item, extra, _, cell, grain = layout
-    weight, _, table, (profile, has_profile, _, by_level) = weights
-    visited, node_at, slot_at, spare_at, weight_at, allowed_at = path
-    slots, spares, borders = found
-    per_grain = 1.0 / grain
-    depth = wide(0)
-    count = wide(0)
-    steps = 0
-    last_step = patience
-    while depth >= 0 and count + 1 < len(borders) and steps < last_step and borders[count] + depth <= len(slots):
-        node = node_at[depth]
-        if node == SINK:
-            for step in range(depth):
-                visited[node_at[step + 1]] = False
-                slots[borders[count] + step] = slot_at[step + 1]
-                spares[borders[count] + step] = spare_at[step + 1]
-            borders[count + 1] = borders[count] + depth
-            count += 1
-            if not _make_too_heavy(layout, weights, path, depth):
-                break
-            depth = wide(0)
-            last_step = steps + patience
-            continue
-
-        # Choose the arc with the lightest way on.
-        spare = spare_at[depth]
-        lightest = float(_FAR)
-        choice = 0
-        left = 0
-        own = 0.0
-        for slot in range(first[node], first[node + 1]):
-            to = head[slot]
-            if extra[slot] > spare or visited[to]:
-                continue
-            top = _cell_for(cell[to], cell[to + 1], spare - extra[slot], per_grain)
-            begin = profile[item[slot]] if len(profile) and has_profile[item[slot]] else -1
-            for waited in range(top - cell[to] + 1 if begin >= 0 else 1):
-                arc_weight = weight[item[slot]]
-                if arc_weight + table[top - waited] >= lightest:
-                    break
-                if begin >= 0:
-                    arc_weight += by_level[begin + top - waited - cell[to]]
-                if arc_weight + table[top - waited] < lightest:
-                    lightest = arc_weight + table[top - waited]
-                    choice = slot
-                    left = spare - extra[slot] - waited * grain
-                    own = arc_weight
-        steps += 1 + wide(first[node + 1] - first[node])
-
-        promised = weight_at[depth] + lightest
-        if promised < allowed_at[depth]:
-            depth += 1
-            visited[head[choice]] = True
-            node_at[depth] = head[choice]
-            slot_at[depth] = choice
-            spare_at[depth] = left
-            weight_at[depth] = weight_at[depth - 1] + own
-            allowed_at[depth] = allowed_at[depth - 1]
-            if promised + tolerance < allowed_at[depth]:
-                allowed_at[depth] = promised + tolerance
-        else:
-            steps += _raise_node(layout, weights, node)
-            # With this much to spare, or less, the node has no lighter way than that.
-            level = _cell_for(cell[node], cell[node + 1], spare, per_grain)
-            while level >= cell[node] and table[level] < lightest + _NUDGE:
-                table[level] = lightest + _NUDGE
-                level -= 1
-            visited[node] = False
-            depth -= 1
-    return count, steps
-
-
-@helper
-def _cell_for(begin: int, end: int, spare: int, per_grain: float) -> int:
-    """Return the one of a node's cells, `begin` to `end`, that stands for this much length to spare."""
-    cell = begin + wide((spare + 0.5) * per_grain)
-    return cell if cell < end else end - 1
-
-
-@helper
-def _make_too_heavy(layout: _Layout, weights: _Weights, path: _PartialPath, depth: int) -> bool:
-    """Spread what a whole path lacks over its items, to turn later paths away. Return whether any has a share."""
-    weight, share, _, profiles = weights
-    item = layout.item
-    slot_at = path.slot
-    shares = 0.0
-    for step in range(1, depth + 1):
-        shares += share[item[slot_at[step]]]
-    lack = _OVERSHOOT * path.allowed[0] - path.weight[depth]
-    for step in range(1, depth + 1):
-        owner = item[slot_at[step]]
-        amount = lack * share[owner] / (shares + 1e-30)
-        if not len(profiles.first):
-            weight[owner] += amount
-        elif amount:
-            width = profiles.width[owner]
-            add_to_profile(profiles, owner, path.spare[step] // layout.grain - width, 2 * width, amount)
-    return shares != 0

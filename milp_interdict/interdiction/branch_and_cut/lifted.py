@@ -10,7 +10,7 @@ from milp_interdict.interdiction.branch_and_cut.windows import EXACT_BITS, NO_VA
 from milp_interdict.interdiction.proof_log import Derivation
 from milp_interdict.model.arrays import Floats, Ids
 from milp_interdict.network.oracle import FoundPaths, Path
-from milp_interdict.network.separation import Profiles
+from milp_interdict.network.weight_table import Profiles
 
 
 class LiftedRelaxation(Relaxation):

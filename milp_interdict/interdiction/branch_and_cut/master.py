@@ -20,7 +20,7 @@ from milp_interdict.model.items import NONE
 from milp_interdict.network.core import CoreSeparator
 from milp_interdict.network.network import Network
 from milp_interdict.network.oracle import Assumptions, FoundPaths, Path, PathOracle, PathRequest, end_to_end
-from milp_interdict.network.separation import Profiles
+from milp_interdict.network.weight_table import Profiles
 
 _TOLERANCE = 1e-3  # a path that is this close to covered is not worth a row
 _MOST_CREEP = 1e-3  # on one item

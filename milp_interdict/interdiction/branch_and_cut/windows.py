@@ -35,8 +35,8 @@ from milp_interdict.kernels.vectors import (
 from milp_interdict.model.arrays import Array, Floats, Ids, Ints, Mask, Ticks, ids_of
 from milp_interdict.network.network import Network
 from milp_interdict.network.oracle import Path, PathOracle, arrivals_of, end_to_end
-from milp_interdict.network.separation import Profiles, add_to_profile
 from milp_interdict.network.shortest_paths import SOURCE
+from milp_interdict.network.weight_table import Profiles, add_to_profile
 
 EXACT_BITS = 23  # whole weights whose sum has no more add up exactly in single precision
 
