@@ -4,7 +4,6 @@ Most work goes to the incumbent's own length, where a cover is a better strategy
 Side tasks try higher thresholds, which move the incumbent or the dual bound a long way at once.
 """
 
-from collections.abc import Sized
 from concurrent.futures import Future
 from contextlib import ExitStack
 
@@ -45,17 +44,17 @@ def _decide(heuristic: Heuristic, tree: BranchAndCutTree, higher: "HigherThresho
     total = heuristic.work
     threads: list[Future[None]] = []
     with ExitStack() as stack:
-        for work in _take_turns(heuristic, tree, threads):
+        for work in _take_turns(heuristic, tree):
             if state.threads > 1 and not threads and tree.explored and total >= state.params.parallel.delay:
-                threads += stack.enter_context(exploring(tree))
+                threads = stack.enter_context(exploring(tree))
             if tree.master.decided or state.finished or any(thread.done() for thread in threads):
                 break
             total += work
-            higher.keep_pace(work, _side_weight(tree, threads))
+            higher.keep_pace(work, _side_weight(tree))
     return total
 
 
-def _take_turns(heuristic: Heuristic, tree: BranchAndCutTree, threads: Sized = ()) -> Task:
+def _take_turns(heuristic: Heuristic, tree: BranchAndCutTree) -> Task:
     """Let the heuristic look for a cover while the tree closes in, until their master problem is decided."""
     master = tree.master
     params = master.state.params
@@ -64,7 +63,7 @@ def _take_turns(heuristic: Heuristic, tree: BranchAndCutTree, threads: Sized = (
     at_root = True
     for rounds, work in enumerate(tree.steps(master.state.limits), 1):
         is_slow = tree.explored or (tree.root.has_cuts and tree_work > params.local_search.quick_cuts)
-        tree_work += work * _side_weight(tree, threads) * (_heuristic_bonus(tree.root) if is_slow else 1)
+        tree_work += work * _side_weight(tree) * (_heuristic_bonus(tree.root) if is_slow else 1)
         if at_root and (tree.explored or master.decided or rounds == params.diving.root_rounds):
             at_root = not tree.explored
             heuristic.follow(tree.root)
@@ -75,13 +74,10 @@ def _take_turns(heuristic: Heuristic, tree: BranchAndCutTree, threads: Sized = (
         yield work + heuristic.work - before
 
 
-def _side_weight(tree: BranchAndCutTree, threads: Sized) -> float:
-    """Return how much this thread's work in the tree earns beside it; little once the tree's end is in sight.
-
-    Further `threads` work only in the tree, so this one takes on their part.
-    """
+def _side_weight(tree: BranchAndCutTree) -> float:
+    """Return how much of the tree's work earns work beside it: all at first, and little once its end is in sight."""
     params = tree.master.state.params.threshold
-    return (1 + len(threads)) * max(1 - tree.progress / params.end_in_sight, params.least_side_weight)
+    return max(1 - tree.progress / params.end_in_sight, params.least_side_weight)
 
 
 def _heuristic_bonus(root: Relaxation) -> float:
