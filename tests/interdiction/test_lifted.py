@@ -80,6 +80,7 @@ def ladder(seed, variant):
     return arcs[:8] + arcs[:3] if variant == "copies" else arcs
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", ["plain", "common divisor", "coarse levels", "many blocks", "odd arcs", "copies"])
 def test_lifted_trees(variant):
     lifting = LiftingParams(most_levels=6, levels_per_delay=1) if variant == "coarse levels" else LiftingParams()

@@ -39,6 +39,7 @@ def at_once(*, processes, params=None, loan_work=1e9):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_many_threads_give_the_optimum_and_a_proof(seed):
     graph = grid_with_delays(seed)
