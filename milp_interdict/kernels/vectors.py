@@ -7,20 +7,18 @@ array, and gives the same numbers. Vectors can be added, subtracted and multipli
 import operator
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba.core import types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from milp_interdict.kernels.compiled import inlined_helper
+from milp_interdict.kernels.compiled import Function, inlined_helper
 from milp_interdict.model.arrays import Array
 
 WIDTH = 16
 ALL_LANES = (1 << WIDTH) - 1
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 _IN_LLVM = ir.VectorType(ir.FloatType(), WIDTH)
 _LANE_NUMBERS = ir.VectorType(ir.IntType(32), WIDTH)
