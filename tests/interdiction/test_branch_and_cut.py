@@ -50,9 +50,9 @@ def test_a_lying_lp_solver_cannot_prove_a_false_optimum(monkeypatch):
     rng, honest = np.random.default_rng(0), relaxation.ascend
 
     def liar(rows, y, *more, seed):
-        load, work = honest(rows, y, *more, seed)
+        work = honest(rows, y, *more, seed)
         y[:] = np.abs(y * rng.uniform(0, 3) + rng.normal(size=len(y)))
-        return load, work
+        return work
 
     monkeypatch.setattr(relaxation, "ascend", liar)
     for seed in range(6):

@@ -34,10 +34,8 @@ class _ScaledRows(NamedTuple):
     dual_step: Array  # by row: how far its dual goes for each unit that it lacks
 
 
-def ascend(
-    rows: Rows, y: Floats, x: Floats, cost: Floats, undecided: Mask, params: LPParams, seed: int
-) -> tuple[Floats, int]:
-    """Improve `x` and `y`, the duals of rows scaled to the right side 1, in place. Return the load and the work.
+def ascend(rows: Rows, y: Floats, x: Floats, cost: Floats, undecided: Mask, params: LPParams, seed: int) -> int:
+    """Improve `x` and `y`, the duals of rows scaled to the right side 1, in place. Return the work.
 
     If a row of fixed columns is violated, y becomes that row's ray.
     """
@@ -65,7 +63,7 @@ def ascend(
         work = _sweep(scaled, y, point, unclipped, np.empty(len(y), np.uint32), params.sweeps, params.sleep, seed)
         x *= ~undecided  # a column in no row is of no use
         x[columns] = point
-    return rows.load(y / rows.rhs, len(x)), 3 * entries + 3 * int(work) // 2
+    return 3 * entries + 3 * int(work) // 2
 
 
 @borrowing_kernel
@@ -131,9 +129,7 @@ def _sweep(
     count = 0
     for sweep in range(sweeps):
         if sweep % sleep == 0:
-            count = len(y)
-            for row in range(count):
-                awake[row] = row
+            count = wake_all(awake)
         kept = 0
         for position in range(count):
             row, seed = drawn_row(awake, position, count, seed)
@@ -158,6 +154,14 @@ def _sweep(
             unclipped[column] += centre - x[column]
             x[column] = centre
     return work + sweeps * len(x) // 16
+
+
+@inlined_helper
+def wake_all(awake: Array) -> int:
+    """List every row as awake, and return how many there are."""
+    for row in range(len(awake)):
+        awake[row] = row
+    return len(awake)
 
 
 @inlined_helper

@@ -45,7 +45,7 @@ class LiftedRelaxation(Relaxation):
     def _load_of(self, y: Floats) -> Floats:
         return self.master.windows.load(self.rows, y)
 
-    def _ascend(self) -> Floats:
+    def _ascend(self) -> None:
         self._solves += 1
         master = self.master
         fixings = self.bought, self.undecided
@@ -53,8 +53,7 @@ class LiftedRelaxation(Relaxation):
             master.windows, self.rows, self.y, self._z, self._cost, *fixings, master.state.params, self._solves
         )
         if found is None:
-            return self._current_load()
+            return
         self._z = found.z
         self.x = np.minimum(found.x, 1) + self.bought
         self.work += found.work
-        return found.load

@@ -144,13 +144,14 @@ class Relaxation:
     def iterate(self) -> None:
         """Move towards the optimum over the present rows, and estimate `budget_gap`."""
         self._drop_idle_rows()
-        load = self._current_load() if self.has_cuts and self._pivot() else self._ascend()
+        if not (self.has_cuts and self._pivot()):
+            self._ascend()
         self.work += 3 * len(self.rows.column) + 10 * len(self.x) + _CALL_WORK
         is_idle = self.y == 0
         if self.has_cuts:
             is_idle &= ~self._are_tight(self.rows)
         self._idle_rounds = (self._idle_rounds + 1) * is_idle
-        self._estimate_gap(load)
+        self._estimate_gap(self._load_of(self.y / self.rows.rhs))
         self.spent = (self.x * self._cost * self.undecided).sum()  # `@` would wake the threads of BLAS
 
     def converge(self) -> None:
@@ -214,9 +215,6 @@ class Relaxation:
         are_tight: Mask = (rows.rhs == 1) & (rows.activity(self.x) < 1 + self._params.tight_slack)
         return are_tight
 
-    def _current_load(self) -> Floats:
-        return self._load_of(self.y / self.rows.rhs)
-
     def _load_of(self, y: Floats) -> Floats:
         return self.rows.load(y, len(self.x))
 
@@ -240,12 +238,9 @@ class Relaxation:
         overload = np.maximum(self._dual_scale * load - self._cost, 0).sum()
         self.budget_gap = self.residual_budget - self._dual_scale * demand + overload
 
-    def _ascend(self) -> Floats:
-        """Run the first-order method, and return the new load."""
+    def _ascend(self) -> None:
         self._solves += 1
-        load, work = ascend(self.rows, self.y, self.x, self._cost, self.undecided, self._params, seed=self._solves)
-        self.work += work
-        return load
+        self.work += ascend(self.rows, self.y, self.x, self._cost, self.undecided, self._params, seed=self._solves)
 
     def _pivot(self) -> bool:
         """Run the simplex method, and return whether it gave a solution."""

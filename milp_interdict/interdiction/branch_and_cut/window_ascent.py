@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milp_interdict.interdiction.branch_and_cut.first_order import CLEARLY_SLACK, drawn_row
+from milp_interdict.interdiction.branch_and_cut.first_order import CLEARLY_SLACK, drawn_row, wake_all
 from milp_interdict.interdiction.branch_and_cut.rows import Rows
 from milp_interdict.interdiction.branch_and_cut.windows import Windows, WindowValues
 from milp_interdict.interdiction.params import Params
@@ -32,11 +32,10 @@ _CLEARLY_VIOLATED = 0.75  # a row with a smaller left side may get so much dual 
 
 
 class Ascent(NamedTuple):
-    """A solution, with the total z and the greatest load of each column."""
+    """A solution, with the total z of each column."""
 
     z: WindowValues
     x: Floats
-    load: Floats
     work: int
 
 
@@ -96,7 +95,7 @@ def ascend(
     x = np.zeros(len(cost))
     kept = _finish(point, blocks, windows.column, x)
     z = WindowValues(blocks[:kept].copy(), point.centre[: kept * WIDTH].copy())
-    return Ascent(z, x, windows.load(rows, y), 9 * entries + 20 * int(used) + int(work))
+    return Ascent(z, x, 9 * entries + 20 * int(used) + int(work))
 
 
 @borrowing_kernel
@@ -220,9 +219,7 @@ def _sweep(rows: _FreeRows, y: Floats, point: _Point, awake: Array, sweeps: int,
     count = 0
     for sweep in range(sweeps):
         if sweep % sleep == 0:
-            count = len(y)
-            for row in range(count):
-                awake[row] = row
+            count = wake_all(awake)
         kept = 0
         for position in range(count):
             row, seed = drawn_row(awake, position, count, seed)
